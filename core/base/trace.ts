@@ -1,0 +1,15 @@
+import type { Notice } from './errors.ts';
+import type { Format, ModemStatus, Signals } from './serial.ts';
+
+/** One thing that happened on a wire. An observer must copy the arrays that it wants to keep. */
+export type TraceEvent =
+  | { readonly kind: 'tx'; readonly bytes: Uint8Array }
+  /** `marks`, when present, holds the `Mark` bits of each byte. */
+  | { readonly kind: 'rx'; readonly bytes: Uint8Array; readonly marks?: Uint8Array }
+  | { readonly kind: 'format'; readonly format: Format }
+  | { readonly kind: 'signals'; readonly signals: Signals }
+  | { readonly kind: 'status'; readonly status: ModemStatus }
+  | { readonly kind: 'loss'; readonly direction: 'tx' | 'rx'; readonly count: number; readonly reason: string }
+  | { readonly kind: 'notice'; readonly notice: Notice };
+
+export type TraceObserver = (event: TraceEvent) => void;

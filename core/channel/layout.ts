@@ -1,0 +1,70 @@
+// The shared memory between one virtual UART and the driver, and how each kind of message is packed into it.
+import { PARITIES, type Framing, type ModemStatus, type Signals } from '../base/serial.ts';
+import { Ring } from './ring.ts';
+
+/** A format as a UART holds it: the driver knows the oscillator and the baud table. */
+export interface UartFormat extends Framing {
+  /** 1 to 65535. */
+  readonly divisor: number;
+}
+
+/** Can be posted to a worker. */
+export interface ChannelMemory {
+  readonly outward: SharedArrayBuffer;
+  readonly inward: SharedArrayBuffer;
+  readonly statuses: SharedArrayBuffer;
+  readonly cells: SharedArrayBuffer;
+}
+
+/** Bytes in flight to the driver: 22 ms at 115200, enough to ride out a busy main thread. */
+export const OUTWARD_DATA_LIMIT = 256;
+/** The rest of the outward ring is kept for settings, so that a hang-up gets past a blocked transmitter. */
+const OUTWARD_WORDS = 4096;
+/** Bytes in flight to the UART: 89 ms at 115200. */
+const INWARD_WORDS = 1024;
+const STATUS_WORDS = 64;
+
+export const Cell = { LATEST_SIGNALS: 0, DTR_DROPS: 1, RTS_GATE: 2, HELD_BY_UART: 3, LATEST_STATUS: 4 } as const;
+
+export function createChannel(): ChannelMemory {
+  return {
+    outward: Ring.allocate(OUTWARD_WORDS),
+    inward: Ring.allocate(INWARD_WORDS),
+    statuses: Ring.allocate(STATUS_WORDS),
+    cells: new SharedArrayBuffer(Object.keys(Cell).length * 4),
+  };
+}
+
+/** An outward word below 256 is a byte. A signals word is followed by its time in microseconds. */
+export const FORMAT_WORD = 1 << 28;
+export const SIGNALS_WORD = 1 << 29;
+
+export function packFormat(format: UartFormat): number {
+  const framing = (format.dataBits - 5) | (PARITIES.indexOf(format.parity) << 2) | ((format.stopBits * 2 - 2) << 5);
+  return FORMAT_WORD | (framing << 16) | format.divisor;
+}
+
+export function unpackFormat(word: number): UartFormat {
+  return {
+    divisor: word & 0xffff,
+    dataBits: (5 + ((word >> 16) & 3)) as Framing['dataBits'],
+    parity: PARITIES[(word >> 18) & 7],
+    stopBits: (1 + ((word >> 21) & 3) / 2) as Framing['stopBits'],
+  };
+}
+
+export function packSignals(signals: Signals): number {
+  return SIGNALS_WORD | (signals.dtr ? 1 : 0) | (signals.rts ? 2 : 0) | (signals.break ? 4 : 0);
+}
+
+export function unpackSignals(word: number): Signals {
+  return { dtr: (word & 1) !== 0, rts: (word & 2) !== 0, break: (word & 4) !== 0 };
+}
+
+export function packStatus(status: ModemStatus): number {
+  return (status.cts ? 1 : 0) | (status.dsr ? 2 : 0) | (status.dcd ? 4 : 0) | (status.ri ? 8 : 0);
+}
+
+export function unpackStatus(word: number): ModemStatus {
+  return { cts: (word & 1) !== 0, dsr: (word & 2) !== 0, dcd: (word & 4) !== 0, ri: (word & 8) !== 0 };
+}

@@ -1,0 +1,58 @@
+import type { Notice } from '../base/errors.ts';
+import type { Format, ModemStatus, Signals } from '../base/serial.ts';
+
+/** What a line tells its driver, in the order that it happened, and never from inside one of the driver's calls. */
+export interface LineListener {
+  /** The array is the line's to reuse. `marks`, when present, holds the `Mark` bits of each byte. */
+  received(bytes: Uint8Array, marks?: Uint8Array): void;
+  /** A fall of the carrier comes after the last byte of its call, so it waits while input is paused. */
+  statusChanged(status: ModemStatus): void;
+  /** There is room again after a short `write`, or `pending` has reached 0. */
+  outputProgressed(): void;
+  /** The format in force after a `setFormat`, read back where the line can. */
+  formatApplied(actual: Format): void;
+  /** The device went away or came back. On return the line has restored the format and the signals itself. */
+  presenceChanged(present: boolean): void;
+  /** Bytes that the line could not keep or send. */
+  lost(direction: 'tx' | 'rx', count: number, reason: string): void;
+  notice(notice: Notice): void;
+}
+
+export interface LineTraits {
+  /** The `flow` of a SPEC that names none. */
+  readonly defaultFlow: 'none' | 'full';
+  /** Bytes take time on a wire at the set rate, even after `pending` reaches 0. False where the rate means nothing. */
+  readonly timed: boolean;
+  /** `pauseInput` holds the sender back and loses nothing, however long it lasts. False on a real wire. */
+  readonly backPressure: boolean;
+}
+
+/**
+ * What a driver unit is wired to. No call waits or throws: trouble goes to the listener. Calls take effect in the
+ * order made, so a byte written after a setting follows that setting. A setting does not wait for bytes written
+ * before it; the driver does, with `pending`. A line starts with its signals low.
+ */
+export interface Line {
+  readonly traits: LineTraits;
+  /** Called once. Nothing is reported, or lost, before it. */
+  attach(listener: LineListener): void;
+  status(): ModemStatus;
+  /** Copies what it has room for, and returns how many bytes that was. */
+  write(bytes: Uint8Array): number;
+  /** Bytes taken by `write` that are still on this side. */
+  pending(): number;
+  /** Throws away what is pending, and returns how many bytes that was. */
+  discardOutput(): number;
+  setFormat(format: Format): void;
+  setSignals(signals: Signals): void;
+  /** Stops `received` calls at once, or resumes them. */
+  pauseInput(paused: boolean): void;
+  /** Asks the line itself to hold its pending bytes while CTS is low. It leaves RTS to `setSignals` if it can. */
+  setOutputHandshake?(enabled: boolean): void;
+  /** Asks for each byte as it arrives, at the cost of more wake-ups. */
+  setLowLatency?(enabled: boolean): void;
+  /** Only on a line with a serial mouse at its end. */
+  moveMouse?(motion: { readonly dx: number; readonly dy: number; readonly buttons: number }): void;
+  /** Applies the calls made so far, within a time limit, then frees the device. The signals are left as they are. */
+  close(): Promise<void>;
+}

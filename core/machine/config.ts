@@ -1,0 +1,61 @@
+import { UserError } from '../base/errors.ts';
+
+/** Millions of instructions a second. */
+export const NAMED_SPEEDS = { xt: 0.33, '286': 1, '386': 8, '486': 26, max: Infinity } as const;
+export const DEFAULT_SPEED = '386';
+const SPEED_RANGE_MIPS = { least: 0.05, most: 1000 };
+
+/** A speed as the user names it, in millions of instructions a second. */
+export function parseSpeed(text: string): number {
+  const name = text.trim().toLowerCase();
+  if (Object.hasOwn(NAMED_SPEEDS, name)) return NAMED_SPEEDS[name as keyof typeof NAMED_SPEEDS];
+  const { least, most } = SPEED_RANGE_MIPS;
+  const mips = /^\d*\.?\d+$/.test(name) ? Number(name) : NaN;
+  if (mips >= least && mips <= most) return mips;
+  throw new UserError(`"${text}" is not a CPU speed: use xt, 286, 386, 486, max, or MIPS from ${least} to ${most}.`);
+}
+
+export interface DriveConfig {
+  /** A capital from A to Y. Z holds the built-in programs. */
+  readonly letter: string;
+  /** An absolute path. */
+  readonly folder: string;
+  readonly readOnly: boolean;
+}
+
+/** Everything that defines a machine. Flags, profiles and the UI each produce one. */
+export interface MachineConfig {
+  /** DOS starts in the root of C:, or of the first drive if there is no C:. */
+  readonly drives: readonly DriveConfig[];
+  /** A SPEC for each of COM1 to COM4. With none, COM1 and COM2 have nothing plugged in, and the others do not exist. */
+  readonly ports: readonly (string | undefined)[];
+  /** What `parseSpeed` takes. */
+  readonly cpu: string;
+  /** Speeds that apply while a program runs, by its DOS file name in capitals, such as `KERMIT.EXE`. */
+  readonly programSpeeds: Readonly<Record<string, string>>;
+  readonly codePage: number;
+  /** A DOS command line. Without one, the machine shows a prompt. */
+  readonly command?: string;
+  /** Whether a prompt follows the command. Otherwise the machine ends with it. */
+  readonly stay: boolean;
+  /** Whether to hang up when the machine ends, wait for the next call, and run it again. */
+  readonly respawn: boolean;
+  /** The absolute path of a disk image to start instead of the built-in DOS. */
+  readonly boot?: string;
+  /** The absolute path that relative paths in SPECs start from. */
+  readonly folder: string;
+}
+
+export function defaultConfig(folder: string): MachineConfig {
+  const drives = [{ letter: 'C', folder, readOnly: false }];
+  return {
+    drives,
+    ports: [],
+    cpu: DEFAULT_SPEED,
+    programSpeeds: {},
+    codePage: 437,
+    stay: false,
+    respawn: false,
+    folder,
+  };
+}

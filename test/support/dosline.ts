@@ -1,0 +1,23 @@
+import { spawn, type SpawnOptions } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { onTestFinished } from 'vitest';
+
+export const DOSLINE = fileURLToPath(new URL('../../dist/dosline.js', import.meta.url));
+
+/** Starts a process that is ended with the test. `output` grows as it runs; `done` gives the whole result. */
+export function start(command: string, args: string[], options: SpawnOptions = {}) {
+  const child = spawn(command, args, { stdio: ['ignore', 'pipe', 'pipe'], ...options });
+  const output = { stdout: '', stderr: '' };
+  child.stdout?.setEncoding('utf8').on('data', (text) => (output.stdout += text));
+  child.stderr?.setEncoding('utf8').on('data', (text) => (output.stderr += text));
+  const done = new Promise<{ code: number | null; stdout: string; stderr: string }>((resolve, reject) => {
+    child.on('error', reject).on('close', (code) => resolve({ code, ...output }));
+  });
+  onTestFinished(() => void child.kill('SIGKILL'));
+  return { child, output, done };
+}
+
+/** Starts the built `dosline` command. */
+export function dosline(args: string[], options: SpawnOptions = {}) {
+  return start(process.execPath, [DOSLINE, ...args], options);
+}

@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['{core,electron,renderer,test}/**/*.test.{ts,tsx}'],
+    globalSetup: ['test/support/global-setup.ts'],
+    // Only a guard against hangs: no test measures speed, and they must pass on a loaded machine.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+});
