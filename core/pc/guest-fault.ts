@@ -2,3 +2,8 @@
 export class GuestFault extends Error {
   override readonly name: string = 'GuestFault';
 }
+
+/** Thrown out of the emulator when the guest restarts the PC. */
+export class GuestReboot extends Error {
+  override readonly name: string = 'GuestReboot';
+}

@@ -1,0 +1,235 @@
+import { openDiskImage } from './devices/disk-image.ts';
+import { IntervalTimer } from './devices/interval-timer.ts';
+import { Keyboard } from './devices/keyboard.ts';
+import { RealTimeClock } from './devices/real-time-clock.ts';
+import { Video } from './devices/video.ts';
+import { GuestClock } from './guest-clock.ts';
+import { GuestFault, GuestReboot } from './guest-fault.ts';
+import { IdleDetector } from './idle-detector.ts';
+import type { FarPointer, Memory } from './memory.ts';
+import type { IoDevice, Pc, Pointer } from './pc.ts';
+import { runPowerOnTest } from './power-on.ts';
+import type { Registers } from './registers.ts';
+import { TimeOfDay } from './time-of-day.ts';
+import { TRAP_PORT, Traps, type Handler } from './traps.ts';
+import { Cpu } from './v86/cpu.ts';
+
+/** A port access takes this long on the ISA bus whatever the processor, and programs use it as a delay. */
+const PORT_ACCESS_MS = 0.001;
+/** Stands for the work of a DOS call, so that a loop of them costs the host no more than real time. */
+const TRAP_MS = 0.004;
+/** The interpreter holds this speed on a modest host; above it the compiler is used. */
+const INTERPRETER_MIPS = 40;
+/** At full speed the host's clock moves the guest's. Instructions then count for little, and slices are sized by guess. */
+const UNPACED = { clockMips: 2000, sliceMips: 100 };
+const LONGEST_SLICE_MS = 0.25;
+/** The VGA's index and data ports. Writing them again changes nothing, and reading them gives the same. */
+const QUIET_PORTS = new Set([0x3c4, 0x3c5, 0x3cc, 0x3ce, 0x3cf, 0x3d4, 0x3d5, 0x64]);
+const V86_UART_BASE = 0x3f8;
+const [INVALID_OPCODE_VECTOR, BOOT_VECTOR] = [0x06, 0x19];
+const NOTHING: IoDevice = { read: () => 0xff, write: () => undefined };
+
+export interface EmulatorOptions {
+  /** The path of a disk image for the BIOS to boot. */
+  readonly image?: string;
+  /** The byte of a typed character that a US keyboard lacks. */
+  byteOf(character: string): number | undefined;
+  /** The speaker's pitch in hertz, or 0. */
+  tone(hertz: number): void;
+}
+
+function describe({ segment, offset }: FarPointer): string {
+  return [segment, offset].map((part) => part.toString(16).toUpperCase().padStart(4, '0')).join(':');
+}
+
+/** A PC on its own clock. It runs only when stepped, and knows nothing of real time. */
+export class Emulator implements Pc {
+  readonly registers: Registers;
+  readonly memory: Memory;
+  readonly clock: GuestClock;
+  readonly keyboard: Keyboard;
+  readonly video: Video;
+  readonly timeOfDay: TimeOfDay;
+  readonly #cpu: Cpu;
+  readonly #idle: IdleDetector;
+  #traps: Traps | undefined;
+  #mips = INTERPRETER_MIPS;
+  /** Port accesses and traps in this slice that may have had an effect. */
+  #effects = 0;
+  #mayExcuse = false;
+  #touchedDevice = false;
+
+  /** Returns a PC whose BIOS has finished and is about to boot. */
+  static async create(options: EmulatorOptions): Promise<Emulator> {
+    let emulator: Emulator | undefined = undefined;
+    const cpu = await Cpu.create(options.image === undefined ? {} : openDiskImage(options.image), {
+      nowMs: () => emulator?.clock.now() ?? 0,
+      portAccessed: (port) => (emulator as Emulator).#portAccessed(port),
+    });
+    emulator = new Emulator(cpu, options);
+    runPowerOnTest(emulator, cpu);
+    emulator.timeOfDay.setFromHost();
+    emulator.traps.hook(INVALID_OPCODE_VECTOR, (call) => {
+      throw new GuestFault(`The program ran an invalid instruction at ${describe(call.returnAddress)}`);
+    });
+    return emulator;
+  }
+
+  private constructor(cpu: Cpu, options: EmulatorOptions) {
+    this.#cpu = cpu;
+    this.#idle = new IdleDetector(cpu);
+    const { v86, memory, registers } = cpu;
+    const clock = new GuestClock(cpu);
+    this.clock = clock;
+    this.memory = memory;
+    this.registers = registers;
+    this.setSpeed(this.#mips);
+    const isWaiting = (): boolean => this.waiting;
+    this.keyboard = new Keyboard({ clock, memory, controller: v86.devices.ps2, isWaiting, byteOf: options.byteOf });
+    this.video = new Video(v86, clock, () => this.#effects++);
+    const timer = new IntervalTimer(clock, {
+      interrupt: () => [true, false].forEach((level) => this.setIrq(0, level)),
+      tone: options.tone,
+    });
+    const realTimeClock = new RealTimeClock(clock, v86.devices.rtc.cmos_data, (level) => this.setIrq(8, level));
+    this.timeOfDay = new TimeOfDay(realTimeClock, memory);
+    this.attach(0x40, 4, timer);
+    this.attach(0x61, 1, timer.speakerPort);
+    this.attach(0x70, 2, realTimeClock);
+    this.attach(0x3da, 1, this.video.statusPort);
+    this.attach(V86_UART_BASE, 8, NOTHING);
+    this.attach(TRAP_PORT, 1, { ...NOTHING, write: () => cpu.inRealMode && this.traps.dispatch(cpu.address) });
+    v86.reboot_internal = (): never => {
+      throw new GuestReboot('The program restarted the PC');
+    };
+  }
+
+  /** Made at first use, since the BIOS clears the memory that its stubs live in. */
+  get traps(): Traps {
+    return (this.#traps ??= new Traps(this.memory, this.registers));
+  }
+
+  /** Starts `handler` as the system, or without one lets the BIOS boot the disk image. */
+  boot(handler?: Handler): void {
+    const biosBoot = this.memory.pointer(BOOT_VECTOR * 4);
+    this.#cpu.jump(handler ? this.traps.create(handler) : biosBoot);
+    if (handler) this.traps.hook(BOOT_VECTOR, () => this.#cpu.v86.reboot_internal());
+  }
+
+  /** Millions of instructions a second, or Infinity, with which `passTime` must move the clock. */
+  setSpeed(mips: number): void {
+    this.#mips = mips;
+    this.clock.instructionsPerMs = (Number.isFinite(mips) ? mips : UNPACED.clockMips) * 1000;
+    this.#cpu.useCompiler(mips > INTERPRETER_MIPS);
+  }
+
+  get mips(): number {
+    return this.#mips;
+  }
+
+  /** Whether nothing will happen before the next timer, or news from the host. */
+  get waiting(): boolean {
+    return this.#cpu.halted || this.#idle.idle;
+  }
+
+  get interruptsEnabled(): boolean {
+    return this.#cpu.interruptsEnabled;
+  }
+
+  /** Runs a slice, or waits, towards `untilMs` of guest time and no further than the next timer. */
+  step(untilMs: number): void {
+    const { clock } = this;
+    const endMs = Math.min(untilMs, clock.nextDueMs());
+    if (this.waiting) return this.passTime(endMs);
+    const cpu = this.#cpu;
+    const idle = this.#idle;
+    const sliceMs = Math.min(endMs - clock.now(), LONGEST_SLICE_MS);
+    const mips = Number.isFinite(this.#mips) ? this.#mips : UNPACED.sliceMips;
+    this.#effects = 0;
+    if (!idle.watching) this.#touchedDevice = false;
+    clock.beginSlice(clock.now() + sliceMs);
+    cpu.run(idle.watching ? 0 : Math.max(0, Math.ceil(sliceMs * mips * 1000)));
+    const timersRan = clock.finishSlice();
+    if (cpu.halted && !cpu.interruptsEnabled) this.#hang('halted the processor');
+    if (timersRan) return this.disturb();
+    if (cpu.takeInterrupt() || this.#effects > 0 || cpu.halted) return idle.disturb(clock.now());
+    idle.observe(clock.now());
+    // A loop that let interrupts in at any point would have taken the timer's.
+    if (idle.idle && !this.#touchedDevice && !cpu.interruptsEnabled && cpu.isTimerInterruptPending) {
+      this.#hang('is in an endless loop');
+    }
+  }
+
+  /** Moves the clock on with no instructions run. */
+  passTime(untilMs: number): void {
+    if (this.clock.advanceTo(untilMs)) this.disturb();
+  }
+
+  /** Between slices: says that a device or memory was changed from outside, so that a waiting program looks again. */
+  disturb(): void {
+    const cpu = this.#cpu;
+    if (cpu.halted && cpu.address === this.#traps?.sleepAddress) cpu.wake();
+    cpu.takeInterrupt();
+    this.#idle.disturb(this.clock.now());
+  }
+
+  attach(base: number, count: number, device: IoDevice): void {
+    const { io } = this.#cpu.v86;
+    for (let offset = 0; offset < count; offset++) {
+      const port = base + offset;
+      // An 8-bit card sees a word as two bytes.
+      io.register_read(
+        port,
+        device,
+        () => device.read(offset),
+        () => device.read(offset) | (this.readPort(port + 1) << 8),
+      );
+      io.register_write(
+        port,
+        device,
+        (value) => device.write(offset, value),
+        (value) => [value & 0xff, value >> 8].forEach((byte, index) => this.writePort(port + index, byte)),
+      );
+    }
+  }
+
+  readPort(port: number): number {
+    return this.#cpu.v86.io.port_read8(port & 0xffff);
+  }
+
+  writePort(port: number, value: number): void {
+    this.#cpu.v86.io.port_write8(port & 0xffff, value & 0xff);
+  }
+
+  setIrq(irq: number, level: boolean): void {
+    // The AT's bus carries IRQ 9 on the pin that was IRQ 2.
+    const input = irq === 2 ? 9 : irq;
+    if (!level) return this.#cpu.v86.device_lower_irq(input);
+    this.#cpu.v86.device_raise_irq(input);
+    this.#cpu.endSlice();
+  }
+
+  isIrqMasked(irq: number): boolean {
+    return this.#cpu.isIrqMasked(irq === 2 ? 9 : irq);
+  }
+
+  polled(): void {
+    if (this.#mayExcuse) this.#effects--;
+    this.#mayExcuse = false;
+  }
+
+  setPointer(pointer: Pointer | undefined): void {
+    this.video.pointer = pointer;
+  }
+
+  #portAccessed(port: number): void {
+    this.#touchedDevice = true;
+    this.#mayExcuse = !QUIET_PORTS.has(port);
+    if (this.#mayExcuse) this.#effects++;
+    this.clock.charge(port === TRAP_PORT ? TRAP_MS : PORT_ACCESS_MS);
+  }
+
+  #hang(how: string): never {
+    throw new GuestFault(`The program ${how} with interrupts off, at ${describe(this.#cpu.position)}`);
+  }
+}

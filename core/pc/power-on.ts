@@ -1,0 +1,29 @@
+import type { Emulator } from './emulator.ts';
+import type { Cpu } from './v86/cpu.ts';
+
+const BOOT_VECTOR_ADDRESS = 0x19 * 4;
+/** Memory that belongs to DOS, and that the BIOS leaves alone. */
+const LANDING = { segment: 0, offset: 0x520 };
+/** STI, HLT, and a jump back to the HLT. */
+const WAIT_FOR_EVER = [0xfb, 0xf4, 0xeb, 0xfd];
+const LONGEST_TEST_MS = 30_000;
+
+/** Runs the BIOS, as fast as the host can, up to the moment that it calls INT 19h to boot. */
+export function runPowerOnTest(emulator: Emulator, cpu: Cpu): void {
+  const { memory, clock } = emulator;
+  const runUntil = (done: () => boolean): void => {
+    while (!done()) {
+      if (clock.now() > LONGEST_TEST_MS)
+        throw new Error('The BIOS did not finish: this version of v86 is not supported.');
+      emulator.step(Infinity);
+    }
+  };
+  // The BIOS fills in the whole vector table before it starts the video card's own BIOS.
+  runUntil(() => cpu.inRealMode && cpu.position.segment === 0xc000);
+  const biosBoot = memory.pointer(BOOT_VECTOR_ADDRESS);
+  memory.write(LANDING.offset, WAIT_FOR_EVER);
+  memory.setPointer(BOOT_VECTOR_ADDRESS, LANDING);
+  runUntil(() => cpu.halted && cpu.address === LANDING.offset + 2);
+  memory.setPointer(BOOT_VECTOR_ADDRESS, biosBoot);
+  memory.write(LANDING.offset, new Uint8Array(WAIT_FOR_EVER.length));
+}

@@ -1,0 +1,309 @@
+import { GuestFault } from '../guest-fault.ts';
+import { Memory, linear, type FarPointer, type MemoryBus } from '../memory.ts';
+import { MEMORY_BYTES } from '../pc.ts';
+import { createRegisters, type Registers } from '../registers.ts';
+import { Flag } from '../task.ts';
+import { wasm, type V86Cpu, type V86Imports } from './internals.ts';
+import { loadV86, type Disks, type Limits } from './load.ts';
+import { shortenCompiledLoops } from './wasm-patch.ts';
+
+const CS = 1;
+const VIDEO = { start: 0xa0000, end: 0xc0000 };
+const JIT_DISABLED_SETTING = 0;
+/** Where v86 keeps compiled code in its function table. */
+const COMPILED_TABLE_START = 1024;
+/** A block of the interpreter may overrun a slice by this much. Shorter blocks cost speed. */
+const LONGEST_BLOCK = 128;
+const [POP_SS, MOV_SEGMENT] = [0x17, 0x8e];
+const FPU_STATE_BYTES = 128;
+const PIC_REQUESTS_OFFSET = 3;
+
+/** What the CPU asks of the machine around it. */
+export interface CpuHost {
+  nowMs(): number;
+  /** Called just before each port access. */
+  portAccessed(port: number): void;
+}
+
+/** v86's processor, run in slices of a chosen length, with interrupts taken only when we say. */
+export class Cpu {
+  readonly v86: V86Cpu;
+  readonly registers: Registers;
+  readonly memory: Memory;
+  readonly #limits: Limits;
+  /** Where v86 keeps each piece of state, as an index into the view of its size. */
+  readonly #at;
+  #bytes = new Uint8Array(0);
+  #words = new Uint16Array(0);
+  #dwords = new Int32Array(0);
+  #general = new Int32Array(0);
+  #ram = new Uint8Array(0);
+  #sliceStart = 0;
+  #entering = false;
+  #maskedInterrupts = 0;
+  #compiling = false;
+  #compiled: (() => void)[] = [];
+
+  static async create(disks: Disks, host: CpuHost): Promise<Cpu> {
+    let cpu: Cpu | undefined = undefined;
+    const { cpu: v86, limits } = await loadV86(disks, (original) => {
+      const reader = (read: (port: number) => number) => (port: number) => {
+        host.portAccessed(port);
+        return read(port);
+      };
+      const writer = (write: (port: number, value: number) => void) => (port: number, value: number) => {
+        host.portAccessed(port);
+        write(port, value);
+      };
+      const imports: V86Imports = {
+        microtick: () => (cpu && cpu.#takeEntering() ? -Infinity : host.nowMs()),
+        run_hardware_timers: () => (cpu as Cpu).#maskInterrupts(),
+        codegen_finalize: (...module) => (cpu as Cpu).#compile(...module),
+        // A panic's text. The trap that follows it becomes a GuestFault.
+        console_log_from_wasm: () => undefined,
+        io_port_read8: reader(original.io_port_read8),
+        io_port_read16: reader(original.io_port_read16),
+        io_port_read32: reader(original.io_port_read32),
+        io_port_write8: writer(original.io_port_write8),
+        io_port_write16: writer(original.io_port_write16),
+        io_port_write32: writer(original.io_port_write32),
+      };
+      return imports;
+    });
+    return (cpu = new Cpu(v86, limits));
+  }
+
+  private constructor(v86: V86Cpu, limits: Limits) {
+    this.v86 = v86;
+    this.#limits = limits;
+    this.#at = {
+      ram: v86.mem8.byteOffset,
+      general: v86.reg32.byteOffset,
+      fpu: v86.fpu_st.byteOffset,
+      halted: v86.in_hlt.byteOffset,
+      protectedMode: v86.protected_mode.byteOffset,
+      nullSegments: v86.segment_is_null.byteOffset,
+      segments: v86.sreg.byteOffset / 2,
+      segmentBases: v86.segment_offsets.byteOffset / 4,
+      flags: v86.flags.byteOffset / 4,
+      address: v86.instruction_pointer.byteOffset / 4,
+      counter: v86.instruction_counter.byteOffset / 4,
+    };
+    this.#refreshViews();
+    this.registers = createRegisters(() => this.#general, {
+      get: (index) => this.#words[this.#at.segments + index],
+      set: (index, value) => this.#loadSegment(index, value),
+    });
+    this.memory = new Memory(this.#createBus());
+  }
+
+  /** The linear address of the next instruction. */
+  get address(): number {
+    return this.#dwords[this.#at.address] >>> 0;
+  }
+
+  get position(): FarPointer {
+    const offset = this.address - this.#dwords[this.#at.segmentBases + CS];
+    return { segment: this.#words[this.#at.segments + CS], offset };
+  }
+
+  get halted(): boolean {
+    return this.#bytes[this.#at.halted] !== 0;
+  }
+
+  get interruptsEnabled(): boolean {
+    return (this.#dwords[this.#at.flags] & Flag.INTERRUPT) !== 0;
+  }
+
+  get inRealMode(): boolean {
+    return this.#bytes[this.#at.protectedMode] === 0;
+  }
+
+  /** Instructions run in the present slice, up to the start of the block in progress. */
+  get executed(): number {
+    this.#refreshViews();
+    return (this.#dwords[this.#at.counter] - this.#sliceStart) | 0;
+  }
+
+  /** Guest memory itself, until the next slice. Writing to it would leave compiled code stale. */
+  get ram(): Uint8Array {
+    return this.#ram;
+  }
+
+  /** Everything in the processor that a real-mode program's next step depends on. */
+  saveState(): Int32Array {
+    const { segments, fpu } = this.#at;
+    const fpuState = this.#dwords.subarray(fpu / 4, (fpu + FPU_STATE_BYTES) / 4);
+    const segmentState = this.#words.subarray(segments, segments + 6);
+    return Int32Array.of(this.address, this.v86.get_eflags(), ...this.#general, ...segmentState, ...fpuState);
+  }
+
+  isInState(state: Int32Array): boolean {
+    if (state[0] !== this.address || this.#general.some((value, index) => value !== state[2 + index])) return false;
+    return this.saveState().every((value, index) => value === state[index]);
+  }
+
+  /** Runs about `count` instructions, and at least a block. Afterwards `executed` says how many. */
+  run(count: number): void {
+    this.#limits.sliceLimit.value = count;
+    this.#limits.blockLimit.value = Math.min(LONGEST_BLOCK, count >> 1);
+    this.#runLoop();
+    // No interrupt may come between a load of SS and the load of SP that follows it.
+    if (!this.halted && this.#mayHaveLoadedStackSegment()) {
+      this.endSlice();
+      this.#runLoop();
+    }
+    for (const install of this.#compiled.splice(0)) install();
+  }
+
+  /** Starts counting `executed` from nothing. */
+  resetCount(): void {
+    this.#sliceStart = this.#dwords[this.#at.counter];
+  }
+
+  /** From inside a slice: ends it within `count` more instructions. */
+  endSlice(count = 0): void {
+    const { sliceLimit } = this.#limits;
+    sliceLimit.value = Math.min(sliceLimit.value, count === 0 ? 0 : this.executed + count);
+  }
+
+  /** Lets a pending interrupt in. Returns whether one came. */
+  takeInterrupt(): boolean {
+    const stackPointer = this.#general[4];
+    this.v86.handle_irqs();
+    return this.#general[4] !== stackPointer;
+  }
+
+  wake(): void {
+    this.#bytes[this.#at.halted] = 0;
+  }
+
+  /** Between slices, in real mode. */
+  jump(target: FarPointer): void {
+    this.#loadSegment(CS, target.segment);
+    this.#dwords[this.#at.address] = linear(target.segment, target.offset);
+    this.wake();
+  }
+
+  /** The compiler is several times faster than the interpreter, but its slices are coarser and it pauses to compile. */
+  useCompiler(enabled: boolean): void {
+    if (enabled === this.#compiling) return;
+    this.#compiling = enabled;
+    this.v86.set_jit_config(JIT_DISABLED_SETTING, enabled ? 0 : 1);
+    if (!enabled) this.v86.jit_clear_cache();
+    this.#refreshViews();
+  }
+
+  isIrqMasked(irq: number): boolean {
+    // The first byte of each of v86's interrupt controllers has a bit set for each input that is enabled.
+    const controller = irq < 8 ? this.v86.get_pic_addr_master() : this.v86.get_pic_addr_slave();
+    return (this.#bytes[controller] & (1 << (irq & 7))) === 0;
+  }
+
+  get isTimerInterruptPending(): boolean {
+    return (this.#bytes[this.v86.get_pic_addr_master() + PIC_REQUESTS_OFFSET] & 1) !== 0;
+  }
+
+  #runLoop(): void {
+    this.#entering = true;
+    try {
+      this.v86.main_loop();
+    } catch (error) {
+      if (!(error instanceof wasm.RuntimeError)) throw error;
+      throw new GuestFault('The program did something that the emulated processor does not support', { cause: error });
+    } finally {
+      this.#refreshViews();
+      this.#dwords[this.#at.flags] |= this.#maskedInterrupts;
+      this.#maskedInterrupts = 0;
+    }
+  }
+
+  /** `main_loop` repeats until a millisecond has passed. Its first look at the clock is answered "long ago". */
+  #takeEntering(): boolean {
+    const entering = this.#entering;
+    this.#entering = false;
+    return entering;
+  }
+
+  /** v86 calls this just before it would take an interrupt, at a HLT or at the end of a slice. */
+  #maskInterrupts(): number {
+    this.#refreshViews();
+    this.#maskedInterrupts |= this.#dwords[this.#at.flags] & Flag.INTERRUPT;
+    this.#dwords[this.#at.flags] &= ~Flag.INTERRUPT;
+    return 0;
+  }
+
+  /** Judged from the bytes behind the instruction pointer. A false alarm only delays an interrupt by a block. */
+  #mayHaveLoadedStackSegment(): boolean {
+    const { address } = this;
+    const ram = this.#ram;
+    if (ram[address - 1] === POP_SS) return true;
+    for (let length = 2; length <= 7; length++) {
+      if (ram[address - length] === MOV_SEGMENT && (ram[address - length + 1] & 0x38) === 0x10) return true;
+    }
+    return false;
+  }
+
+  /** v86 would compile through a promise, which a thread that never returns to its event loop would not see settle. */
+  #compile(tableIndex: number, start: number, stateFlags: number, pointer: number, length: number): void {
+    const { v86 } = this;
+    const code = Buffer.from(new Uint8Array(v86.wasm_memory.buffer, pointer >>> 0, length));
+    shortenCompiledLoops(code);
+    this.#compiled.push(() => {
+      const { exports } = new wasm.Instance(new wasm.Module(code), { e: v86.jit_imports });
+      v86.wm.wasm_table.set(COMPILED_TABLE_START + tableIndex, exports.f);
+      v86.codegen_finalize_finished(tableIndex, start, stateFlags);
+      this.#refreshViews();
+    });
+  }
+
+  /** Growing WebAssembly memory, as the compiler does, empties every view of it. */
+  #refreshViews(): void {
+    if (this.#bytes.length > 0) return;
+    const { buffer } = this.v86.wasm_memory;
+    this.#bytes = new Uint8Array(buffer);
+    this.#words = new Uint16Array(buffer);
+    this.#dwords = new Int32Array(buffer);
+    this.#general = new Int32Array(buffer, this.#at.general, 8);
+    this.#ram = new Uint8Array(buffer, this.#at.ram, MEMORY_BYTES);
+  }
+
+  #loadSegment(index: number, value: number): void {
+    this.#words[this.#at.segments + index] = value;
+    this.#dwords[this.#at.segmentBases + index] = value << 4;
+    this.#bytes[this.#at.nullSegments + index] = 0;
+    this.v86.update_state_flags();
+  }
+
+  #createBus(): MemoryBus {
+    const isRam = (start: number, length: number): boolean =>
+      start >= 0 && start + length <= MEMORY_BYTES && (start + length <= VIDEO.start || start >= VIDEO.end);
+    const isVideo = (address: number): boolean => address >= VIDEO.start && address < VIDEO.end;
+    const dirty = (start: number, length: number): void => {
+      if (!this.#compiling) return;
+      this.v86.jit_dirty_cache(start, start + length);
+      this.#refreshViews();
+    };
+    const readByte = (address: number): number =>
+      isVideo(address) ? this.v86.read8(address) : (this.#ram[address] ?? 0xff);
+    const writeByte = (address: number, value: number): void => {
+      if (isVideo(address)) return this.v86.write8(address, value);
+      if (!isRam(address, 1) || this.#ram[address] === value) return;
+      dirty(address, 1);
+      this.#ram[address] = value;
+    };
+    return {
+      readByte,
+      writeByte,
+      read: (address, length) =>
+        isRam(address, length)
+          ? this.#ram.slice(address, address + length)
+          : Uint8Array.from({ length }, (_, index) => readByte(address + index)),
+      write: (address, bytes) => {
+        if (!isRam(address, bytes.length)) return bytes.forEach((byte, index) => writeByte(address + index, byte));
+        if (bytes.length > 0) dirty(address, bytes.length);
+        this.#ram.set(bytes, address);
+      },
+    };
+  }
+}
