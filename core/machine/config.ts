@@ -44,6 +44,8 @@ export interface MachineConfig {
   readonly boot?: string;
   /** The absolute path that relative paths in SPECs start from. */
   readonly folder: string;
+  /** Replaces `folder` for a port whose SPEC came from elsewhere, such as a flag over a profile. Never saved. */
+  readonly portFolders?: readonly (string | undefined)[];
 }
 
 export function defaultConfig(folder: string): MachineConfig {

@@ -7,6 +7,13 @@ export const CODE_PAGES = [437, 737, 775, 850, 852, 855, 857, 858, 860, 861, 862
 /** What the screen shows for the bytes 0 to 31. */
 const CONTROL_GLYPHS = ' ☺☻♥♦♣♠•◘○◙♂♀♪♫☼►◄↕‼¶§▬↨↑↓→←∟↔▲▼';
 
+export function checkCodePage(value: string | number): number {
+  const number = CODE_PAGES.find((known) => String(known) === String(value));
+  if (number === undefined)
+    throw new UserError(`Code page ${value} is not supported: use one of ${CODE_PAGES.join(', ')}.`);
+  return number;
+}
+
 /** A DOS character set. */
 export class CodePage {
   readonly number: number;
@@ -16,11 +23,8 @@ export class CodePage {
   readonly glyphs: string;
 
   constructor(number: number) {
-    if (!CODE_PAGES.some((known) => known === number)) {
-      throw new UserError(`Code page ${number} is not supported: use one of ${CODE_PAGES.join(', ')}.`);
-    }
+    this.number = checkCodePage(number);
     const iconv = createRequire(import.meta.url)('iconv-lite') as typeof Iconv;
-    this.number = number;
     this.characters = iconv.decode(Buffer.from(Array.from({ length: 256 }, (_, byte) => byte)), `cp${number}`);
     this.glyphs = `${CONTROL_GLYPHS}${this.characters.slice(32, 127)}⌂${this.characters.slice(128, 255)} `;
   }

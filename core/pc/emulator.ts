@@ -58,6 +58,7 @@ export class Emulator implements Pc {
   #effects = 0;
   #mayExcuse = false;
   #touchedDevice = false;
+  #frozen = false;
 
   /** Returns a PC whose BIOS has finished and is about to boot. */
   static async create(options: EmulatorOptions): Promise<Emulator> {
@@ -129,11 +130,17 @@ export class Emulator implements Pc {
 
   /** Whether nothing will happen before the next timer, or news from the host. */
   get waiting(): boolean {
-    return this.#cpu.halted || this.#idle.idle;
+    return this.#cpu.halted || this.#idle.idle || this.#frozen;
   }
 
-  get interruptsEnabled(): boolean {
-    return this.#cpu.interruptsEnabled;
+  /** Whether the timer's interrupt is waiting behind a cleared interrupt flag. */
+  get ignoresTimer(): boolean {
+    return !this.#cpu.interruptsEnabled && this.#cpu.isTimerInterruptPending;
+  }
+
+  /** Stops the processor for good. Time and the devices go on. */
+  freeze(): void {
+    this.#frozen = true;
   }
 
   /** Runs a slice, or waits, towards `untilMs` of guest time and no further than the next timer. */
@@ -155,7 +162,7 @@ export class Emulator implements Pc {
     if (cpu.takeInterrupt() || this.#effects > 0 || cpu.halted) return idle.disturb(clock.now());
     idle.observe(clock.now());
     // A loop that let interrupts in at any point would have taken the timer's.
-    if (idle.idle && !this.#touchedDevice && !cpu.interruptsEnabled && cpu.isTimerInterruptPending) {
+    if (idle.idle && !this.#touchedDevice && this.ignoresTimer) {
       this.#hang('is in an endless loop');
     }
   }

@@ -63,7 +63,9 @@ export class Video {
     for (let index = 0; index < (direct ? 256 : 16); index++) {
       const mapped = (vga.dac_map[index & vga.color_plane_enable & 15] & (selectsMiddle ? 0x0f : 0x3f)) | selected;
       const colour = vga.vga256_palette[(direct ? index : mapped) & vga.dac_mask];
-      palette.set([colour >> 16, colour >> 8, colour], index * 3);
+      // The top six bits of each byte are the DAC's.
+      const levels = [18, 10, 2].map((shift) => Math.round((((colour >> shift) & 63) * 255) / 63));
+      palette.set(levels, index * 3);
     }
     return palette;
   }

@@ -15,6 +15,8 @@ const COMPILED_TABLE_START = 1024;
 /** A block of the interpreter may overrun a slice by this much. Shorter blocks cost speed. */
 const LONGEST_BLOCK = 128;
 const [POP_SS, MOV_SEGMENT] = [0x17, 0x8e];
+/** A loop that only looks like a load of SS must not keep interrupts out for ever. */
+const MOST_EXTRA_BLOCKS = 8;
 const FPU_STATE_BYTES = 128;
 const PIC_REQUESTS_OFFSET = 3;
 
@@ -149,8 +151,8 @@ export class Cpu {
     this.#limits.blockLimit.value = Math.min(LONGEST_BLOCK, count >> 1);
     this.#runLoop();
     // No interrupt may come between a load of SS and the load of SP that follows it.
-    if (!this.halted && this.#mayHaveLoadedStackSegment()) {
-      this.endSlice();
+    for (let extra = 0; extra < MOST_EXTRA_BLOCKS && !this.halted && this.#mayHaveLoadedStackSegment(); extra++) {
+      this.#limits.sliceLimit.value = this.#limits.blockLimit.value = 0;
       this.#runLoop();
     }
     for (const install of this.#compiled.splice(0)) install();
@@ -233,7 +235,7 @@ export class Cpu {
     return 0;
   }
 
-  /** Judged from the bytes behind the instruction pointer. A false alarm only delays an interrupt by a block. */
+  /** Judged from the bytes behind the instruction pointer. A false alarm only delays an interrupt a little. */
   #mayHaveLoadedStackSegment(): boolean {
     const { address } = this;
     const ram = this.#ram;

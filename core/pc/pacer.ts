@@ -1,0 +1,64 @@
+import type { Emulator } from './emulator.ts';
+
+/** How far the guest may run ahead of real time. More saves wake-ups, and blurs the timing of what it sends. */
+const LEAD_MS = 0.5;
+/** Extra lead after news from the host, so that a guest that is already ahead still answers at once. */
+const HURRY_MS = 0.25;
+/** The guest makes up for a delay this long, which keeps a stream at its rate on a busy host. It skips the rest. */
+const LONGEST_CATCH_UP_MS = 50;
+/** Skipped time reaches the time of day in rare steps, since each would spoil a delay loop's calibration. */
+const TIME_OF_DAY_STEP_MS = 500;
+
+/** Holds a PC's clock against real time. */
+export class Pacer {
+  readonly #pc: Emulator;
+  readonly #realNowMs: () => number;
+  #offsetMs: number;
+  #skippedMs = 0;
+  #hurryUntilMs = 0;
+
+  constructor(pc: Emulator, realNowMs: () => number) {
+    this.#pc = pc;
+    this.#realNowMs = realNowMs;
+    this.#offsetMs = realNowMs() - pc.clock.now();
+  }
+
+  /** Runs at most one slice. Returns how long the host may then sleep, unless news comes. */
+  turn(): number {
+    const pc = this.#pc;
+    const dueMs = this.#dueMs();
+    if (pc.waiting) {
+      const nextMs = pc.clock.nextDueMs();
+      if (nextMs > dueMs + LEAD_MS) return nextMs - dueMs;
+      pc.passTime(nextMs);
+      return 0;
+    }
+    const nowMs = pc.clock.now();
+    if (nowMs > dueMs + LEAD_MS && nowMs >= this.#hurryUntilMs) return nowMs - dueMs;
+    if (pc.mips === Infinity) pc.passTime(Math.min(dueMs, pc.clock.nextDueMs()));
+    if (!pc.waiting) pc.step(Infinity);
+    return 0;
+  }
+
+  /** Lets `change` alter a device or memory at the present moment, and has the guest look at once. */
+  interject(change: () => void): void {
+    const pc = this.#pc;
+    const dueMs = this.#dueMs();
+    if (pc.waiting) pc.passTime(Math.min(dueMs, pc.clock.nextDueMs()));
+    change();
+    pc.disturb();
+    this.#hurryUntilMs = Math.min(pc.clock.now(), dueMs + 2 * LEAD_MS) + HURRY_MS;
+  }
+
+  /** The guest's time that real time calls for. */
+  #dueMs(): number {
+    const pc = this.#pc;
+    const dueMs = this.#realNowMs() - this.#offsetMs;
+    const lateMs = dueMs - (pc.waiting ? pc.clock.nextDueMs() : pc.clock.now());
+    if (lateMs <= LONGEST_CATCH_UP_MS) return dueMs;
+    this.#offsetMs += lateMs;
+    this.#skippedMs += lateMs;
+    if (this.#skippedMs >= TIME_OF_DAY_STEP_MS) this.#skippedMs = pc.timeOfDay.catchUp(this.#skippedMs);
+    return dueMs - lateMs;
+  }
+}
