@@ -1,4 +1,5 @@
-// Bundles the command, the machine's worker and the driver library into dist/, and copies out the ROMs.
+// Bundles the command, the machine's worker and the driver library into dist/, copies out the ROMs, and runs them once.
+import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -11,6 +12,7 @@ export const root = fileURLToPath(new URL('..', import.meta.url));
 const ENTRIES = {
   dosline: 'core/cli/main.ts',
   worker: 'core/machine/worker.ts',
+  'save-tested-state': 'core/pc/save-tested-state.ts',
   fas: 'core/fas/index.ts',
   'electron/main': 'electron/main.ts',
 };
@@ -52,4 +54,7 @@ export async function buildCore() {
   });
   chmodSync(join(root, 'dist/dosline.js'), 0o755);
   copyRoms();
+  const saver = join(root, 'dist/save-tested-state.js');
+  execFileSync(process.execPath, [saver, join(root, 'dist/bios')], { stdio: 'inherit' });
+  rmSync(saver);
 }

@@ -13,6 +13,9 @@ import type { Registers } from './registers.ts';
 import { TimeOfDay } from './time-of-day.ts';
 import { TRAP_PORT, Traps, type Handler } from './traps.ts';
 import { Cpu } from './v86/cpu.ts';
+import { biosFile, type Origin } from './v86/load.ts';
+
+export const TESTED_STATE_FILE = 'tested-state.bin';
 
 /** A port access takes this long on the ISA bus whatever the processor, and programs use it as a delay. */
 const PORT_ACCESS_MS = 0.001;
@@ -52,6 +55,7 @@ export class Emulator implements Pc {
   readonly timeOfDay: TimeOfDay;
   readonly #cpu: Cpu;
   readonly #idle: IdleDetector;
+  readonly #timer: IntervalTimer;
   #traps: Traps | undefined;
   #mips = INTERPRETER_MIPS;
   /** Port accesses and traps in this slice that may have had an effect. */
@@ -62,18 +66,32 @@ export class Emulator implements Pc {
 
   /** Returns a PC whose BIOS has finished and is about to boot. */
   static async create(options: EmulatorOptions): Promise<Emulator> {
-    let emulator: Emulator | undefined = undefined;
-    const cpu = await Cpu.create(options.image === undefined ? {} : openDiskImage(options.image), {
-      nowMs: () => emulator?.clock.now() ?? 0,
-      portAccessed: (port) => (emulator as Emulator).#portAccessed(port),
-    });
-    emulator = new Emulator(cpu, options);
-    runPowerOnTest(emulator, cpu);
+    const { image } = options;
+    const origin = image === undefined ? { initial_state: biosFile(TESTED_STATE_FILE) } : openDiskImage(image);
+    const emulator = await Emulator.#load(origin, options);
+    if (image !== undefined) runPowerOnTest(emulator, emulator.#cpu);
+    emulator.#timer.reset();
     emulator.timeOfDay.setFromHost();
     emulator.traps.hook(INVALID_OPCODE_VECTOR, (call) => {
       throw new GuestFault(`The program ran an invalid instruction at ${describe(call.returnAddress)}`);
     });
     return emulator;
+  }
+
+  /** The state of a PC with no disks after its BIOS has run. The build saves it, which saves each start the wait. */
+  static async testedState(): Promise<ArrayBuffer> {
+    const emulator = await Emulator.#load({}, { byteOf: () => undefined, tone: () => undefined });
+    runPowerOnTest(emulator, emulator.#cpu);
+    return emulator.#cpu.save();
+  }
+
+  static async #load(origin: Origin, options: EmulatorOptions): Promise<Emulator> {
+    let emulator: Emulator | undefined = undefined;
+    const cpu = await Cpu.create(origin, {
+      nowMs: () => emulator?.clock.now() ?? 0,
+      portAccessed: (port) => (emulator as Emulator).#portAccessed(port),
+    });
+    return (emulator = new Emulator(cpu, options));
   }
 
   private constructor(cpu: Cpu, options: EmulatorOptions) {
@@ -94,6 +112,7 @@ export class Emulator implements Pc {
     });
     const realTimeClock = new RealTimeClock(clock, v86.devices.rtc.cmos_data, (level) => this.setIrq(8, level));
     this.timeOfDay = new TimeOfDay(realTimeClock, memory);
+    this.#timer = timer;
     this.attach(0x40, 4, timer);
     this.attach(0x61, 1, timer.speakerPort);
     this.attach(0x70, 2, realTimeClock);

@@ -2,7 +2,7 @@ import { closeSync, fstatSync, openSync, readSync, writeSync } from 'node:fs';
 import { UserError, codeOf, messageOf } from '../../base/errors.ts';
 import { GuestFault } from '../guest-fault.ts';
 import type { V86Disk } from '../v86/internals.ts';
-import type { Disks } from '../v86/load.ts';
+import type { Origin } from '../v86/load.ts';
 
 const SECTOR_BYTES = 512;
 const FLOPPY_KIB = [160, 180, 320, 360, 720, 1200, 1440, 1680, 2880];
@@ -27,7 +27,7 @@ function problemWith(size: number, bootSector: Buffer): string | undefined {
 }
 
 /** A raw floppy or hard-disk image, told apart by size. Each write goes straight to the file. */
-export function openDiskImage(path: string): Disks {
+export function openDiskImage(path: string): Origin {
   const descriptor = open(path);
   const stats = fstatSync(descriptor);
   const read = (offset: number, length: number): Buffer => {

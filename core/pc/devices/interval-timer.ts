@@ -140,7 +140,11 @@ export class IntervalTimer implements IoDevice {
     this.#wiring = wiring;
     const onChange = [(): void => this.#schedule(1), (): void => undefined, (): void => this.#updateTone()];
     this.#counters = onChange.map((changed) => new Counter(() => this.#ticks(), changed));
-    // As a PC's BIOS leaves them: 18.2 interrupts a second, memory refresh, and the pitch of the beep.
+    this.reset();
+  }
+
+  /** As IBM's BIOS leaves the counters: 18.2 interrupts a second, memory refresh, and the pitch of the beep. */
+  reset(): void {
     [0x36, 0, 0].forEach((value, index) => this.write(index === 0 ? 3 : 0, value));
     [0x54, REFRESH_TICKS].forEach((value, index) => this.write(index === 0 ? 3 : 1, value));
     [0xb6, 0x33, 0x05].forEach((value, index) => this.write(index === 0 ? 3 : 2, value));

@@ -4,7 +4,7 @@ import { MEMORY_BYTES } from '../pc.ts';
 import { createRegisters, type Registers } from '../registers.ts';
 import { Flag } from '../task.ts';
 import { wasm, type V86Cpu, type V86Imports } from './internals.ts';
-import { loadV86, type Disks, type Limits } from './load.ts';
+import { loadV86, type Limits, type Loaded, type Origin } from './load.ts';
 import { shortenCompiledLoops } from './wasm-patch.ts';
 
 const CS = 1;
@@ -32,6 +32,8 @@ export class Cpu {
   readonly v86: V86Cpu;
   readonly registers: Registers;
   readonly memory: Memory;
+  /** v86's whole state, for `Origin.initial_state`. */
+  readonly save: Loaded['save'];
   readonly #limits: Limits;
   /** Where v86 keeps each piece of state, as an index into the view of its size. */
   readonly #at;
@@ -46,9 +48,9 @@ export class Cpu {
   #compiling = false;
   #compiled: (() => void)[] = [];
 
-  static async create(disks: Disks, host: CpuHost): Promise<Cpu> {
+  static async create(origin: Origin, host: CpuHost): Promise<Cpu> {
     let cpu: Cpu | undefined = undefined;
-    const { cpu: v86, limits } = await loadV86(disks, (original) => {
+    const loaded = await loadV86(origin, (original) => {
       const reader = (read: (port: number) => number) => (port: number) => {
         host.portAccessed(port);
         return read(port);
@@ -72,10 +74,11 @@ export class Cpu {
       };
       return imports;
     });
-    return (cpu = new Cpu(v86, limits));
+    return (cpu = new Cpu(loaded));
   }
 
-  private constructor(v86: V86Cpu, limits: Limits) {
+  private constructor({ cpu: v86, limits, save }: Loaded) {
+    this.save = save;
     this.v86 = v86;
     this.#limits = limits;
     this.#at = {

@@ -112,6 +112,7 @@ export interface V86Imports {
 
 export type V86Class = new (options: object) => {
   readonly v86: { readonly cpu: V86Cpu };
+  save_state(): Promise<ArrayBuffer>;
   add_listener(event: string, listener: () => void): void;
 };
 

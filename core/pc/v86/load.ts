@@ -6,6 +6,7 @@ import { MEMORY_BYTES } from '../pc.ts';
 import { wasm, type V86Class, type V86Cpu, type V86Disk, type V86Imports } from './internals.ts';
 import { exposeLimits } from './wasm-patch.ts';
 
+const FIRST_MEGABYTE = 1024 * 1024;
 const VIDEO_MEMORY_BYTES = 1024 * 1024;
 
 export interface Limits {
@@ -15,22 +16,27 @@ export interface Limits {
   readonly blockLimit: { value: number };
 }
 
-export interface Disks {
+/** What a PC starts from: its disks, or a saved state, or neither. */
+export interface Origin {
+  readonly initial_state?: { readonly buffer: ArrayBuffer };
   readonly fda?: V86Disk;
   readonly hda?: V86Disk;
 }
 
+export interface Loaded {
+  readonly cpu: V86Cpu;
+  readonly limits: Limits;
+  save(): Promise<ArrayBuffer>;
+}
+
 let compiled: object | undefined;
 
-function rom(name: string): { buffer: ArrayBuffer } {
+export function biosFile(name: string): { buffer: ArrayBuffer } {
   return { buffer: new Uint8Array(readFileSync(builtFile(`bios/${name}`))).buffer };
 }
 
-/** Makes a v86 at the moment of power-on. `rewire` replaces some of what its WebAssembly calls. */
-export async function loadV86(
-  disks: Disks,
-  rewire: (original: V86Imports) => Partial<V86Imports>,
-): Promise<{ cpu: V86Cpu; limits: Limits }> {
+/** Makes a v86. `rewire` replaces some of what its WebAssembly calls. */
+export async function loadV86(origin: Origin, rewire: (original: V86Imports) => Partial<V86Imports>): Promise<Loaded> {
   compiled ??= new wasm.Module(
     exposeLimits(readFileSync(createRequire(import.meta.url).resolve('v86/build/v86.wasm'))),
   );
@@ -40,11 +46,15 @@ export async function loadV86(
     wasm_fn: ({ env }: { env: V86Imports }): Promise<object> => {
       const { exports } = new wasm.Instance(module, { env: { ...env, ...rewire(env) } });
       limits = exports as unknown as Limits;
-      return Promise.resolve(exports);
+      // Restoring a state clears all memory, of which only the ROMs' part has been written yet. Touching the rest
+      // would cost 50 ms and keep 15 MiB resident.
+      const clear = exports.zero_memory as (start: number, length: number) => void;
+      const zero_memory = (start: number, length: number): void => clear(start, Math.min(length, FIRST_MEGABYTE));
+      return Promise.resolve({ ...exports, zero_memory });
     },
-    bios: rom('seabios.bin'),
-    vga_bios: rom('vgabios.bin'),
-    ...disks,
+    bios: biosFile('seabios.bin'),
+    vga_bios: biosFile('vgabios.bin'),
+    ...origin,
     memory_size: MEMORY_BYTES,
     vga_memory_size: VIDEO_MEMORY_BYTES,
     net_device: { type: 'none' },
@@ -55,5 +65,5 @@ export async function loadV86(
     fastboot: true,
   });
   await new Promise<void>((resolve) => emulator.add_listener('emulator-loaded', resolve));
-  return { cpu: emulator.v86.cpu, limits: limits as Limits };
+  return { cpu: emulator.v86.cpu, limits: limits as Limits, save: () => emulator.save_state() };
 }
