@@ -1,0 +1,25 @@
+export interface PathPurpose {
+  readonly title: string;
+  readonly kind: 'file' | 'folder' | 'save';
+  /** The text of the button that accepts. */
+  readonly action: string;
+  /** In lower case, with no dot. None means any file. */
+  readonly extensions: readonly string[];
+}
+
+/** Why the user is asked for a path. A native dialog and the page's own file browser both read this. */
+export const PATH_PURPOSES = {
+  program: { title: 'Open a DOS program', kind: 'file', action: 'Open', extensions: ['exe', 'com', 'bat'] },
+  folder: { title: 'Choose a folder', kind: 'folder', action: 'Use this folder', extensions: [] },
+  image: { title: 'Open a disk image', kind: 'file', action: 'Open', extensions: ['img', 'ima', 'dsk', 'vfd', 'flp'] },
+  profile: { title: 'Open a profile', kind: 'file', action: 'Open', extensions: ['dosline', 'yaml', 'yml'] },
+  import: { title: 'Import a DOSBox or VP/ix set-up', kind: 'file', action: 'Import', extensions: ['conf', 'cnf'] },
+  'save-profile': { title: 'Save the profile', kind: 'save', action: 'Save', extensions: ['dosline'] },
+  'save-trace': { title: 'Export the line trace', kind: 'save', action: 'Export', extensions: ['txt', 'pcapng'] },
+} as const satisfies Record<string, PathPurpose>;
+export type PathPurposeName = keyof typeof PATH_PURPOSES;
+
+/** Whether a file's name suits a purpose. */
+export function suits(name: string, { extensions }: PathPurpose): boolean {
+  return extensions.some((extension) => name.toLowerCase().endsWith(`.${extension}`));
+}
