@@ -83,6 +83,11 @@ export class DriverEnd {
     return Atomics.load(this.#cells, Cell.DTR_DROPS) !== this.#dtrDropsTaken;
   }
 
+  /** Bytes lost at the UART's end since the last call. */
+  takeLosses(direction: 'tx' | 'rx'): number {
+    return Atomics.exchange(this.#cells, Cell[direction], 0);
+  }
+
   /** How many more bytes `deliver` can take. */
   get room(): number {
     return this.#inward.room;

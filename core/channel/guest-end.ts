@@ -79,6 +79,12 @@ export class GuestEnd {
     return true;
   }
 
+  /** Reports bytes that were lost on this side. */
+  countLoss(direction: 'tx' | 'rx', count: number): void {
+    Atomics.add(this.#cells, Cell[direction], count);
+    this.#notify();
+  }
+
   /** Bytes that `takeByte` can return. */
   get available(): number {
     return this.#inward.length;

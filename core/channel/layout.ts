@@ -24,7 +24,16 @@ const OUTWARD_WORDS = 4096;
 const INWARD_WORDS = 1024;
 const STATUS_WORDS = 64;
 
-export const Cell = { LATEST_SIGNALS: 0, DTR_DROPS: 1, RTS_GATE: 2, HELD_BY_UART: 3, LATEST_STATUS: 4 } as const;
+/** `tx` and `rx` count bytes lost at the UART's end. */
+export const Cell = {
+  LATEST_SIGNALS: 0,
+  DTR_DROPS: 1,
+  RTS_GATE: 2,
+  HELD_BY_UART: 3,
+  LATEST_STATUS: 4,
+  tx: 5,
+  rx: 6,
+} as const;
 
 export function createChannel(): ChannelMemory {
   return {

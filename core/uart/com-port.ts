@@ -1,0 +1,220 @@
+import type { Clock, Timer } from '../base/clock.ts';
+import type { Format, Signals } from '../base/serial.ts';
+import type { GuestEnd } from '../channel/guest-end.ts';
+import type { UartFormat } from '../channel/layout.ts';
+import type { UartOptions } from './options.ts';
+import { MCR, MSR, Register } from './registers.ts';
+import { Uart } from './uart.ts';
+
+/** A hang-up waits this long behind a transmitter that is held. The driver takes the rest of the promised second. */
+const HANG_UP_PATIENCE_MS = 200;
+
+/** What a port is plugged into. */
+export interface Plug {
+  readonly end: GuestEnd;
+  readonly options: UartOptions;
+  /** Bits a second, for a divisor. */
+  rate(divisor: number): number;
+}
+
+export interface ComPortWiring {
+  readonly clock: Clock;
+  interrupt(level: boolean): void;
+  /** The access in progress changed nothing. */
+  polled(): void;
+}
+
+/** A COM port as the program has set it up. */
+export interface ComPortState {
+  readonly base: number;
+  readonly irq: number;
+  readonly format: Format;
+  readonly signals: Signals;
+  /** The program has enabled an interrupt in IER. */
+  readonly wantsInterrupts: boolean;
+  readonly out2: boolean;
+  /** An interrupt has waited for a second or more. */
+  readonly interruptUnserved: boolean;
+  /** The program has lowered RTS, and so is given no bytes. */
+  readonly heldByRts: boolean;
+  readonly bytesSent: number;
+}
+
+/** A UART on the end of a channel: it paces what comes in, and never overruns unless asked to. */
+export class ComPort {
+  readonly uart: Uart;
+  readonly #wiring: ComPortWiring;
+  #plug: Plug;
+  #nextByteDueMs = -Infinity;
+  #receiveTimer: Timer | undefined;
+  #hangUpTimer: Timer | undefined;
+  #hasRaisedRts = false;
+  #isWireFull = false;
+  #interruptSinceMs = 0;
+  #bytesSent = 0;
+  #hasStatus = false;
+  /** Called after anything may have changed, for a driver that lives on the host, such as the FOSSIL. */
+  onChange: (() => void) | undefined;
+  /** Called before each access by the program. */
+  onDirectAccess: ((register: number, isWrite: boolean) => void) | undefined;
+
+  constructor(wiring: ComPortWiring, plug: Plug, initial: { format: UartFormat; signals: Signals }) {
+    this.#wiring = wiring;
+    this.#plug = plug;
+    this.uart = new Uart(
+      wiring.clock,
+      {
+        interrupt: (level) => {
+          this.#interruptSinceMs = wiring.clock.now();
+          wiring.interrupt(level);
+        },
+        send: (byte) => this.#send(byte),
+        setFormat: (format) => this.#plug.end.sendFormat(format),
+        setSignals: (signals, writtenMs) => this.#plug.end.sendSignals(signals, writtenMs),
+        discarded: (count) => this.#plug.end.countLoss('tx', count),
+        rate: (divisor) => this.#plug.rate(divisor),
+        receiverChanged: () => this.#receive(),
+      },
+      plug.options,
+      initial.format,
+      initial.signals,
+    );
+    plug.end.sendSignals(initial.signals, wiring.clock.now());
+    this.service();
+  }
+
+  get options(): UartOptions {
+    return this.#plug.options;
+  }
+
+  /** Bytes that have come and are not yet read, in the UART or on their way to it. */
+  get waitingBytes(): number {
+    return this.uart.unread + this.#plug.end.available;
+  }
+
+  get bytesSent(): number {
+    return this.#bytesSent;
+  }
+
+  read(register: number): number {
+    if (!this.uart.isReadDestructive(register)) this.#wiring.polled();
+    this.onDirectAccess?.(register, false);
+    return this.uart.read(register);
+  }
+
+  write(register: number, value: number): void {
+    // Polling loops often write MCR again with what it already holds.
+    const isControl = register === Register.MCR || register === Register.SCRATCH;
+    if (isControl && this.uart.peek(register) === value) this.#wiring.polled();
+    this.onDirectAccess?.(register, true);
+    this.setRegister(register, value);
+  }
+
+  /** A write on behalf of the BIOS or the FOSSIL. */
+  setRegister(register: number, value: number): void {
+    const hadDtr = this.uart.signals.dtr;
+    this.uart.write(register, value);
+    if (hadDtr && !this.uart.signals.dtr) this.#watchHangUp();
+  }
+
+  /** Bytes that a driver on the host has taken from the UART and the program has not read. */
+  heldByDriver = 0;
+
+  /** The channel has news. */
+  service(): void {
+    const { end } = this.#plug;
+    for (let status = end.takeStatus(); status; status = end.takeStatus()) this.uart.setModemStatus(status);
+    // How the lines stood at power-on is no change.
+    if (!this.#hasStatus && this.uart.peek(Register.MSR) & MSR.CHANGES) this.uart.read(Register.MSR);
+    this.#hasStatus = true;
+    end.flushSettings();
+    this.uart.resume();
+    this.#receive();
+    this.onChange?.();
+  }
+
+  /** Moves to another line, and tells it the format and signals that the program has set. */
+  replug(plug: Plug): void {
+    this.#plug = plug;
+    this.uart.options = plug.options;
+    this.uart.retime();
+    plug.end.sendFormat(this.uart.format);
+    plug.end.sendSignals(this.uart.signals, this.#wiring.clock.now());
+    this.service();
+  }
+
+  /** Tells the driver again how many bytes are unread, after `heldByDriver` has changed. */
+  reportHeld(): void {
+    this.#plug.end.setHeld(this.uart.unread + this.heldByDriver);
+  }
+
+  /** Bytes that a driver on the host had to drop. */
+  countLoss(direction: 'tx' | 'rx', count: number): void {
+    if (count > 0) this.#plug.end.countLoss(direction, count);
+  }
+
+  snapshot(): ComPortState {
+    const { uart } = this;
+    const { divisor, ...framing } = uart.format;
+    return {
+      base: this.options.base,
+      irq: this.options.irq,
+      format: { ...framing, baud: this.#plug.rate(divisor) },
+      signals: uart.signals,
+      wantsInterrupts: uart.peek(Register.IER) !== 0,
+      out2: (uart.peek(Register.MCR) & MCR.OUT2) !== 0,
+      interruptUnserved: uart.interruptLevel && this.#wiring.clock.now() - this.#interruptSinceMs >= 1000,
+      heldByRts: this.#isHeldByRts,
+      bytesSent: this.#bytesSent,
+    };
+  }
+
+  get #isHeldByRts(): boolean {
+    this.#hasRaisedRts ||= this.uart.signals.rts;
+    return this.#hasRaisedRts && !this.uart.signals.rts && this.#plug.end.rtsGatesDelivery;
+  }
+
+  #send(byte: number): boolean {
+    this.#isWireFull = !this.#plug.end.sendByte(byte);
+    if (this.#isWireFull) return false;
+    this.#bytesSent++;
+    if (this.onChange) this.#wiring.clock.after(0, this.onChange);
+    return true;
+  }
+
+  #watchHangUp(): void {
+    if (!this.uart.hasOutput) return;
+    this.#hangUpTimer ??= this.#wiring.clock.after(HANG_UP_PATIENCE_MS, () => {
+      this.#hangUpTimer = undefined;
+      if (this.#isWireFull) this.uart.clearTransmitter();
+      else if (this.uart.hasQueuedSettings) this.#watchHangUp();
+    });
+  }
+
+  /** A byte comes at once to a receiver that has been idle, and otherwise a character time after the last. */
+  #receive(): void {
+    const { uart } = this;
+    const { end, options } = this.#plug;
+    const { clock } = this.#wiring;
+    const mayTake = uart.canReceive || (options.overrun && !uart.isInLoopMode);
+    if (!this.#isHeldByRts && mayTake && end.available > 0 && !this.#receiveTimer) {
+      // Even a byte that is due waits for a timer, so that a handler's loop on "data ready" comes to an end.
+      this.#receiveTimer = clock.after(this.#nextByteDueMs - clock.now(), () => this.#takeByte());
+    }
+    this.reportHeld();
+  }
+
+  #takeByte(): void {
+    const { uart } = this;
+    const { end, options } = this.#plug;
+    this.#receiveTimer = undefined;
+    if (this.#isHeldByRts || uart.isInLoopMode || !(uart.canReceive || options.overrun)) return;
+    const entry = end.takeByte();
+    if (entry < 0) return;
+    if (!uart.canReceive) end.countLoss('rx', 1);
+    this.#nextByteDueMs = this.#wiring.clock.now() + uart.characterMs;
+    uart.receive(entry & 0xff, entry >> 8);
+    this.#receive();
+    this.onChange?.();
+  }
+}
