@@ -1,0 +1,76 @@
+import { ByteQueue } from '../base/byte-queue.ts';
+import { Mark } from '../base/serial.ts';
+
+/** Parts of the ring's size. A throttle closes above the first, and opens below the second. */
+const HANDSHAKE_MARKS = { high: 0.95, low: 0.85 };
+const XOFF_MARKS = { high: 0.8, low: 0.5 };
+/** A line that is told to pause has just handed over a piece, which may be this large. */
+const SPILL_BYTES = 65_536;
+
+export interface Received {
+  readonly bytes: Uint8Array;
+  /** The `Mark` bits of each byte. */
+  readonly marks: Uint8Array;
+}
+
+/** The receive ring and its water marks. */
+export class Receiver {
+  readonly #bytes: ByteQueue;
+  readonly #marks: ByteQueue;
+  #hasGap = false;
+  /** Above the handshake's mark, and not yet back below it. */
+  throttled = false;
+  wantsXoff = false;
+  /** Bytes ever taken in. */
+  total = 0;
+
+  constructor(readonly size: number) {
+    this.#bytes = new ByteQueue(size + SPILL_BYTES);
+    this.#marks = new ByteQueue(size + SPILL_BYTES);
+  }
+
+  get length(): number {
+    return this.#bytes.length;
+  }
+
+  get isFull(): boolean {
+    return this.length >= this.size;
+  }
+
+  /** Returns how many bytes were lost. `maySpill` is for a line that is about to be paused. */
+  push(bytes: Uint8Array, marks: Uint8Array | undefined, maySpill: boolean): number {
+    const count = Math.min(bytes.length, maySpill ? this.#bytes.room : Math.max(0, this.size - this.length));
+    const kept = marks ? marks.slice(0, count) : new Uint8Array(count);
+    if (count > 0 && this.#hasGap) kept[0] |= Mark.OVERRUN;
+    if (bytes.length > 0) this.#hasGap = count < bytes.length;
+    this.#bytes.push(bytes.subarray(0, count));
+    this.#marks.push(kept);
+    this.total += count;
+    this.#updateThrottles();
+    return bytes.length - count;
+  }
+
+  /** The next byte is flagged as following a loss. */
+  markGap(): void {
+    this.#hasGap = true;
+  }
+
+  take(most: number): Received {
+    const received = { bytes: this.#bytes.take(most), marks: this.#marks.take(most) };
+    this.#updateThrottles();
+    return received;
+  }
+
+  /** Returns how many bytes were thrown away. */
+  clear(): number {
+    this.#hasGap = false;
+    return this.take(Infinity).bytes.length;
+  }
+
+  #updateThrottles(): void {
+    const after = (closed: boolean, { high, low }: typeof XOFF_MARKS): boolean =>
+      closed ? this.length >= Math.round(this.size * low) : this.length > Math.round(this.size * high);
+    this.throttled = after(this.throttled, HANDSHAKE_MARKS);
+    this.wantsXoff = after(this.wantsXoff, XOFF_MARKS);
+  }
+}
