@@ -18,6 +18,13 @@ export interface LineListener {
   notice(notice: Notice): void;
 }
 
+export interface MouseMotion {
+  readonly dx: number;
+  readonly dy: number;
+  /** Left is 1, and right 2. */
+  readonly buttons: number;
+}
+
 export interface LineTraits {
   /** The `flow` of a SPEC that names none. */
   readonly defaultFlow: 'none' | 'full';
@@ -52,7 +59,7 @@ export interface Line {
   /** Asks for each byte as it arrives, at the cost of more wake-ups. */
   setLowLatency?(enabled: boolean): void;
   /** Only on a line with a serial mouse at its end. */
-  moveMouse?(motion: { readonly dx: number; readonly dy: number; readonly buttons: number }): void;
+  moveMouse?(motion: MouseMotion): void;
   /** Applies the calls made so far, within a time limit, then frees the device. The signals are left as they are. */
   close(): Promise<void>;
 }

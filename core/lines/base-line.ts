@@ -1,0 +1,157 @@
+import type { Notice } from '../base/errors.ts';
+import { SIGNALS_LOW, STATUS_LOW, same, type Format, type ModemStatus, type Signals } from '../base/serial.ts';
+import type { Line, LineListener, LineTraits } from './line.ts';
+
+/** Input that a line keeps while its driver is paused. A source is told to stop past it, and may overshoot by a read. */
+export const INBOX_BYTES = 128 * 1024;
+/** The most that the driver is handed at once, so that it can pause in time. */
+const PIECE_BYTES = 1024;
+
+/** For a line that is no real wire: it takes no time, and can always hold the sender back. */
+export const VIRTUAL_TRAITS: LineTraits = { defaultFlow: 'full', timed: false, backPressure: true };
+export const STATUS_READY: ModemStatus = { cts: true, dsr: true, dcd: true, ri: false };
+
+type Arrival = { bytes: Uint8Array; marks: Uint8Array | undefined } | { dsr: boolean; dcd: boolean };
+
+/** What every line shares: an ordered inbox, and reports that never come from inside the driver's own call. */
+export abstract class BaseLine implements Line {
+  abstract readonly traits: LineTraits;
+  #listener: LineListener | undefined;
+  #reports: ((listener: LineListener) => void)[] = [];
+  readonly #inbox: Arrival[] = [];
+  #inboxBytes = 0;
+  #shown: ModemStatus;
+  #latest: ModemStatus;
+  #isPaused = false;
+  #isScheduled = false;
+  #wasFull = false;
+  protected signals = SIGNALS_LOW;
+  protected isClosed = false;
+
+  constructor(status = STATUS_LOW) {
+    this.#shown = this.#latest = status;
+  }
+
+  abstract write(bytes: Uint8Array): number;
+
+  attach(listener: LineListener): void {
+    this.#listener = listener;
+    this.#schedule();
+  }
+
+  status(): ModemStatus {
+    return this.#shown;
+  }
+
+  pending(): number {
+    return 0;
+  }
+
+  discardOutput(): number {
+    return 0;
+  }
+
+  setFormat(format: Format): void {
+    this.report((listener) => listener.formatApplied(format));
+  }
+
+  setSignals(signals: Signals): void {
+    const before = this.signals;
+    this.signals = signals;
+    this.signalsChanged?.(before);
+  }
+
+  pauseInput(paused: boolean): void {
+    this.#isPaused = paused;
+    this.#schedule();
+  }
+
+  async close(): Promise<void> {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    await this.release?.();
+  }
+
+  protected signalsChanged?(before: Signals): void;
+  /** The inbox was full, and has room again. */
+  protected inboxEmptied?(): void;
+  protected release?(): Promise<void> | void;
+
+  protected get inboxRoom(): number {
+    return Math.max(0, INBOX_BYTES - this.#inboxBytes);
+  }
+
+  /** The status as it will be once the inbox is empty. */
+  protected get latestStatus(): ModemStatus {
+    return this.#latest;
+  }
+
+  protected receive(bytes: Uint8Array, marks?: Uint8Array): void {
+    for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
+      const piece = (array: Uint8Array): Uint8Array => new Uint8Array(array.subarray(start, start + PIECE_BYTES));
+      this.#inbox.push({ bytes: piece(bytes), marks: marks && piece(marks) });
+    }
+    this.#inboxBytes += bytes.length;
+    this.#wasFull ||= this.inboxRoom === 0;
+    this.#schedule();
+  }
+
+  /** DSR and DCD keep their place behind the data. CTS and RI do not wait for a paused driver. */
+  protected setStatus(changes: Partial<ModemStatus>): void {
+    const before = this.#latest;
+    const { cts, ri, dsr, dcd } = (this.#latest = { ...before, ...changes });
+    if (!this.#listener && this.#inbox.length === 0) return void (this.#shown = this.#latest);
+    const isOrdered = dsr !== before.dsr || dcd !== before.dcd;
+    if (isOrdered) {
+      // A peer that flaps its lines at a paused driver fills the inbox as one that sends bytes does.
+      this.#inbox.push({ dsr, dcd });
+      this.#inboxBytes++;
+      this.#wasFull ||= this.inboxRoom === 0;
+    }
+    if (cts !== before.cts || ri !== before.ri) this.report(() => this.#show({ cts, ri }));
+    this.#schedule();
+  }
+
+  protected report(report: (listener: LineListener) => void): void {
+    this.#reports.push(report);
+    this.#schedule();
+  }
+
+  protected notify(level: Notice['level'], text: string): void {
+    this.report((listener) => listener.notice({ level, text }));
+  }
+
+  protected reportProgress(): void {
+    this.report((listener) => listener.outputProgressed());
+  }
+
+  protected reportLoss(direction: 'tx' | 'rx', count: number, reason: string): void {
+    if (count > 0) this.report((listener) => listener.lost(direction, count, reason));
+  }
+
+  #show(changes: Partial<ModemStatus>): void {
+    const status = { ...this.#shown, ...changes };
+    if (!same(status, this.#shown)) this.#listener?.statusChanged((this.#shown = status));
+  }
+
+  #schedule(): void {
+    const listener = this.#listener;
+    if (this.#isScheduled || !listener) return;
+    this.#isScheduled = true;
+    queueMicrotask(() => this.#flush(listener));
+  }
+
+  #flush(listener: LineListener): void {
+    this.#isScheduled = false;
+    for (const report of this.#reports.splice(0)) report(listener);
+    while (!this.#isPaused && !this.isClosed && this.#inbox.length > 0) {
+      const arrival = this.#inbox.shift() as Arrival;
+      this.#inboxBytes -= 'bytes' in arrival ? arrival.bytes.length : 1;
+      if ('bytes' in arrival) listener.received(arrival.bytes, arrival.marks);
+      else this.#show(arrival);
+    }
+    if (!this.#wasFull || this.#inboxBytes > INBOX_BYTES / 2) return;
+    this.#wasFull = false;
+    this.inboxEmptied?.();
+  }
+}

@@ -1,0 +1,220 @@
+import { Alarm } from '../../base/alarm.ts';
+import type { Clock } from '../../base/clock.ts';
+import { messageOf } from '../../base/errors.ts';
+import { DEFAULT_FORMAT, STATUS_LOW, type Format, type Signals } from '../../base/serial.ts';
+import { BaseLine, STATUS_READY, VIRTUAL_TRAITS } from '../base-line.ts';
+import type { LineTraits } from '../line.ts';
+import { ErrorLedger, ErrorMarkDecoder } from './error-marks.ts';
+import { openPort, type OpenPort } from './open-port.ts';
+import type { PortControl } from './port-control.ts';
+import { createTransport, type Transport } from './transport.ts';
+
+/** No system gives events for the modem lines to a program like this one, so they are polled. */
+const STATUS_POLL_MS = 2;
+const DRAIN_POLL_MS = 1;
+const RECONNECT_MS = 500;
+
+/** A host port or a pty. It outlives its device: when that is unplugged and comes back, it is set up again. */
+export class HostLine extends BaseLine {
+  readonly traits: LineTraits;
+  readonly #path: string;
+  readonly #clock: Clock;
+  readonly #open: typeof openPort;
+  readonly #statusPoll: Alarm;
+  readonly #drainPoll: Alarm;
+  readonly #reconnect: Alarm;
+  #port: OpenPort;
+  /** Undefined while the device is away. */
+  #transport: Transport | undefined;
+  #decoder: ErrorMarkDecoder | undefined;
+  #ledger = new ErrorLedger();
+  #format = DEFAULT_FORMAT;
+  #handshake = false;
+  #lowLatency = false;
+  #lastQueued = 0;
+  /** The descriptor must stay open until a status call on another thread is over. */
+  #polling: Promise<unknown> = Promise.resolve();
+
+  static async open(path: string, clock: Clock, open = openPort): Promise<HostLine> {
+    const line = new HostLine(path, clock, open, await open(path));
+    await line.#setUp();
+    return line;
+  }
+
+  private constructor(path: string, clock: Clock, open: typeof openPort, port: OpenPort) {
+    super();
+    this.#path = path;
+    this.#clock = clock;
+    this.#open = open;
+    this.#port = port;
+    const defaultFlow = port.control.hasModemLines ? 'none' : 'full';
+    this.traits = port.isPty ? { ...VIRTUAL_TRAITS, defaultFlow } : { defaultFlow, timed: true, backPressure: false };
+    this.#statusPoll = new Alarm(clock, () => void this.#pollStatus());
+    this.#drainPoll = new Alarm(clock, () => this.pending() === 0 && this.reportProgress());
+    this.#reconnect = new Alarm(clock, () => void this.#tryToReconnect());
+  }
+
+  write(bytes: Uint8Array): number {
+    return this.#transport?.write(bytes) ?? 0;
+  }
+
+  override pending(): number {
+    if (this.#port.isPty) return 0;
+    this.#lastQueued = Math.max(
+      this.#control((control) => control.queuedOutput()) ?? 0,
+      this.#transport?.unwritten ?? 0,
+    );
+    if (this.#lastQueued > 0) this.#drainPoll.within(DRAIN_POLL_MS);
+    return this.#lastQueued;
+  }
+
+  override discardOutput(): number {
+    const count = this.pending();
+    if (count > 0) this.#control((control) => control.discardOutput());
+    return count;
+  }
+
+  override setFormat(format: Format): void {
+    this.#format = format;
+    const actual = this.#control((control) => control.setFormat(format), 'change its format');
+    // A pty has only 8 bits and no parity, and carries any format's bytes whole.
+    if (actual) super.setFormat(this.#port.isPty ? format : actual);
+  }
+
+  /** A pty has no wire for the system to stop. */
+  setOutputHandshake(enabled: boolean): void {
+    this.#handshake = enabled;
+    if (this.#port.isPty || !this.#port.control.hasModemLines) return;
+    this.#control((control) => control.setHandshake(enabled), 'use RTS/CTS');
+  }
+
+  setLowLatency(enabled: boolean): void {
+    this.#lowLatency = enabled;
+    this.#control((control) => control.setLowLatency(enabled));
+  }
+
+  protected override signalsChanged(before: Signals): void {
+    if (!this.#port.control.hasModemLines) return;
+    const { signals } = this;
+    for (const line of ['dtr', 'rts'] as const) {
+      if (signals[line] === before[line]) continue;
+      this.#control((control) => control.setLine(line, signals[line]), `set ${line.toUpperCase()}`);
+    }
+    if (signals.break !== before.break) this.#control((control) => control.setBreak(signals.break), 'send a break');
+  }
+
+  protected override inboxEmptied(): void {
+    this.#transport?.read();
+  }
+
+  protected override async release(): Promise<void> {
+    this.#reconnect.cancel();
+    // A close waits for output that the handshake holds, for up to half a minute.
+    this.reportLoss('tx', this.discardOutput(), 'the port closed while output was held');
+    this.#control((control) => control.prepareClose(this.signals.dtr || this.signals.rts));
+    await this.#closeDevice();
+  }
+
+  /** Makes a call on the device. `purpose` names one that an adapter may simply lack. */
+  #control<T>(call: (control: PortControl) => T, purpose?: string): T | undefined {
+    if (!this.#transport) return undefined;
+    try {
+      return call(this.#port.control);
+    } catch (error) {
+      if (purpose)
+        this.notify('warning', `${this.#path} could not ${purpose} (${messageOf(error)}). Try another adapter.`);
+      return undefined;
+    }
+  }
+
+  async #setUp(): Promise<void> {
+    const { binding, control, isPty } = this.#port;
+    this.#transport = createTransport(binding, this.#clock, {
+      received: (bytes) => this.#take(bytes),
+      hasRoom: () => this.inboxRoom > 0,
+      writable: () => this.reportProgress(),
+      failed: (cause) => this.#unplug(cause),
+    });
+    // Opening raised DTR and RTS.
+    this.signalsChanged({ dtr: !this.signals.dtr, rts: !this.signals.rts, break: false });
+    this.#ledger = new ErrorLedger();
+    this.#decoder =
+      !isPty && this.#control(() => control.markErrors(), 'flag errors') ? new ErrorMarkDecoder() : undefined;
+    if (control.hasModemLines) await this.#pollStatus();
+    else this.setStatus(STATUS_READY);
+    this.#transport?.read();
+  }
+
+  #take(input: Uint8Array): void {
+    if (this.#port.isPty) return this.receive(input);
+    const errors = this.#control((control) => control.takeErrors());
+    if (errors) this.#ledger.add(errors);
+    this.reportLoss('rx', errors?.overruns ?? 0, 'the adapter or the system overran, losing at least this many');
+    const markOf = (byte: number): number => this.#ledger.markOf(byte, this.#format.parity !== 'none');
+    const { bytes, marks } = this.#decoder?.decode(input, markOf) ?? {
+      bytes: input,
+      marks: this.#ledger.marksFor(input),
+    };
+    this.receive(bytes, marks);
+  }
+
+  async #pollStatus(): Promise<void> {
+    const transport = this.#transport;
+    const reading = this.#port.control.readStatus();
+    this.#polling = reading.catch(() => undefined);
+    try {
+      const status = await reading;
+      if (transport !== this.#transport) return;
+      // Whatever came before the carrier fell must be ahead of it.
+      if (status.dcd !== this.latestStatus.dcd || status.dsr !== this.latestStatus.dsr) transport?.read();
+      if (transport !== this.#transport) return;
+      this.setStatus(status);
+      this.#statusPoll.restart(STATUS_POLL_MS);
+    } catch (error) {
+      if (transport === this.#transport) this.#unplug(messageOf(error));
+    }
+  }
+
+  #unplug(cause: string): void {
+    if (!this.#transport) return;
+    this.reportLoss('tx', this.#lastQueued, 'the port went away');
+    this.#lastQueued = 0;
+    this.setStatus(STATUS_LOW);
+    this.report((listener) => listener.presenceChanged(false));
+    this.notify(
+      'warning',
+      `${this.#path} is disconnected (${cause}). DOS keeps running; plug it in again to carry on.`,
+    );
+    void this.#closeDevice().then(() => this.isClosed || this.#reconnect.restart(RECONNECT_MS));
+  }
+
+  async #closeDevice(): Promise<void> {
+    if (!this.#transport) return;
+    const { binding } = this.#port;
+    this.#transport.stop();
+    this.#transport = undefined;
+    this.#statusPoll.cancel();
+    this.#drainPoll.cancel();
+    await this.#polling;
+    // A device that has gone may refuse even this, and its descriptor is freed regardless.
+    await binding.close().catch(() => undefined);
+  }
+
+  async #tryToReconnect(): Promise<void> {
+    const open = async (): Promise<OpenPort | undefined> => {
+      const path = await this.#port.findAgain();
+      return path === undefined ? undefined : this.#open(path);
+    };
+    const port = await open().catch(() => undefined);
+    if (this.isClosed) return port?.binding.close();
+    if (!port) return this.#reconnect.restart(RECONNECT_MS);
+    this.#port = port;
+    const settingUp = this.#setUp();
+    this.setFormat(this.#format);
+    this.setOutputHandshake(this.#handshake);
+    this.setLowLatency(this.#lowLatency);
+    this.report((listener) => listener.presenceChanged(true));
+    this.notify('info', `${this.#path} is connected again, with its settings restored.`);
+    await settingUp;
+  }
+}

@@ -1,0 +1,130 @@
+// The structures and numbers are those of Win32's communications functions.
+import { PARITIES, type Format, type Framing, type ModemStatus } from '../../base/serial.ts';
+import { NO_ERRORS, type ErrorCounts, type PortControl } from './port-control.ts';
+import type { WindowsCall } from './system-calls.ts';
+
+const DCB = { bytes: 28, baudRate: 4, flags: 8, byteSize: 18, parity: 19, stopBits: 20 };
+const FLAG = {
+  PARITY: 1 << 1,
+  CTS_FLOW: 1 << 2,
+  DTR_MASK: 3 << 4,
+  DTR_ON: 1 << 4,
+  RTS_MASK: 3 << 12,
+  RTS_ON: 1 << 12,
+  RTS_HANDSHAKE: 2 << 12,
+  ABORT_ON_ERROR: 1 << 14,
+};
+const STOP_BITS = [1, 1.5, 2] as const;
+const ESCAPE = { rts: { raise: 3, lower: 4 }, dtr: { raise: 5, lower: 6 }, break: { raise: 8, lower: 9 } };
+const MODEM = { cts: 0x10, dsr: 0x20, ri: 0x40, dcd: 0x80 };
+const ERROR = { OVERRUNS: 0b0011, PARITY: 0b0100, FRAMING: 0b1000, BREAK: 0b1_0000 };
+const COMSTAT = { bytes: 12, outputQueue: 8 };
+const PURGE_TXCLEAR = 4;
+
+export class WindowsControl implements PortControl {
+  readonly hasModemLines = true;
+  readonly #call: WindowsCall;
+  readonly #lines = { dtr: false, rts: false };
+  #handshake = false;
+  /** Asking for the queue's length also clears the errors, so they are kept here. */
+  #errors = 0;
+
+  constructor(call: WindowsCall) {
+    this.#call = call;
+  }
+
+  markErrors(): boolean {
+    return false;
+  }
+
+  setFormat({ baud, dataBits, parity, stopBits }: Format): Format {
+    const state = this.#readState();
+    state.writeUInt32LE(Math.round(baud), DCB.baudRate);
+    state.set([dataBits, PARITIES.indexOf(parity), STOP_BITS.indexOf(stopBits)], DCB.byteSize);
+    try {
+      this.#writeState(state);
+    } catch {
+      // A refused format leaves the old one in force, which is what is read back and reported.
+    }
+    const actual = this.#readState();
+    return {
+      baud: actual.readUInt32LE(DCB.baudRate),
+      dataBits: actual[DCB.byteSize] as Framing['dataBits'],
+      parity: PARITIES[actual[DCB.parity]],
+      stopBits: STOP_BITS[actual[DCB.stopBits]],
+    };
+  }
+
+  /** Windows refuses to move RTS while its handshake has it. */
+  setLine(line: 'dtr' | 'rts', level: boolean): void {
+    this.#lines[line] = level;
+    if (line === 'dtr' || !this.#handshake) this.#call('EscapeCommFunction', ESCAPE[line][level ? 'raise' : 'lower']);
+  }
+
+  setBreak(isOn: boolean): void {
+    this.#call('EscapeCommFunction', ESCAPE.break[isOn ? 'raise' : 'lower']);
+  }
+
+  setHandshake(enabled: boolean): void {
+    this.#handshake = enabled;
+    this.#writeState(this.#readState());
+  }
+
+  /** Windows has no call for it: it is a property of the adapter in Device Manager. */
+  setLowLatency(): void {
+    return;
+  }
+
+  async readStatus(): Promise<ModemStatus> {
+    const status = Buffer.alloc(4);
+    this.#call('GetCommModemStatus', status);
+    const isHigh = (line: keyof ModemStatus): boolean => (status[0] & MODEM[line]) !== 0;
+    return { cts: isHigh('cts'), dsr: isHigh('dsr'), dcd: isHigh('dcd'), ri: isHigh('ri') };
+  }
+
+  takeErrors(): ErrorCounts {
+    this.queuedOutput();
+    const errors = this.#errors;
+    this.#errors = 0;
+    if (errors === 0) return NO_ERRORS;
+    const seen = (bits: number): number => (errors & bits ? 1 : 0);
+    return {
+      overruns: seen(ERROR.OVERRUNS),
+      parity: seen(ERROR.PARITY),
+      framing: seen(ERROR.FRAMING),
+      breaks: seen(ERROR.BREAK),
+    };
+  }
+
+  queuedOutput(): number {
+    const [errors, status] = [Buffer.alloc(4), Buffer.alloc(COMSTAT.bytes)];
+    this.#call('ClearCommError', errors, status);
+    this.#errors |= errors.readUInt32LE();
+    return status.readUInt32LE(COMSTAT.outputQueue);
+  }
+
+  discardOutput(): void {
+    this.#call('PurgeComm', PURGE_TXCLEAR);
+  }
+
+  /** Windows lowers the lines at a close whatever is asked. */
+  prepareClose(): void {
+    this.setHandshake(false);
+  }
+
+  #readState(): Buffer {
+    const state = Buffer.alloc(DCB.bytes);
+    state.writeUInt32LE(DCB.bytes);
+    this.#call('GetCommState', state);
+    return state;
+  }
+
+  /** SetCommState drives the lines from its flags, so they are made to say what the lines already are. */
+  #writeState(state: Buffer): void {
+    const rts = this.#handshake ? FLAG.RTS_HANDSHAKE | FLAG.CTS_FLOW : this.#lines.rts ? FLAG.RTS_ON : 0;
+    const ours = FLAG.DTR_MASK | FLAG.RTS_MASK | FLAG.CTS_FLOW | FLAG.ABORT_ON_ERROR;
+    const flags = (state.readInt32LE(DCB.flags) & ~ours) | FLAG.PARITY | (this.#lines.dtr ? FLAG.DTR_ON : 0) | rts;
+    state.writeInt32LE(flags, DCB.flags);
+    this.#call('SetCommState', state);
+  }
+}

@@ -1,0 +1,57 @@
+import type { Readable, Writable } from 'node:stream';
+import { BaseLine, STATUS_READY, VIRTUAL_TRAITS } from '../base-line.ts';
+
+const OUTPUT_BYTES = 4096;
+
+/** Standard input and output as a call that is already up. The end of input is the loss of the carrier. */
+export class StdioLine extends BaseLine {
+  readonly traits = VIRTUAL_TRAITS;
+  readonly #input: Readable & { setRawMode?(raw: boolean): unknown };
+  readonly #output: Writable;
+  #unwritten = 0;
+  #isBroken = false;
+
+  constructor(input: Readable, output: Writable) {
+    super(STATUS_READY);
+    this.#input = input;
+    this.#output = output;
+    // A terminal would otherwise echo, and hold input until a line is complete.
+    this.#input.setRawMode?.(true);
+    input.on('data', this.#take);
+    for (const event of ['end', 'error']) input.on(event, () => this.setStatus({ dcd: false }));
+    output.on('error', () => {
+      this.#isBroken = true;
+      this.setStatus({ dcd: false });
+    });
+  }
+
+  write(bytes: Uint8Array): number {
+    if (this.#isBroken) {
+      this.reportLoss('tx', bytes.length, 'standard output was closed');
+      return bytes.length;
+    }
+    const piece = Buffer.from(bytes.subarray(0, Math.max(0, OUTPUT_BYTES - this.#unwritten)));
+    if (piece.length === 0) return 0;
+    this.#unwritten += piece.length;
+    this.#output.write(piece, (error) => {
+      this.#unwritten -= piece.length;
+      if (error) this.reportLoss('tx', piece.length, 'standard output was closed');
+      this.reportProgress();
+    });
+    return piece.length;
+  }
+
+  protected override inboxEmptied(): void {
+    this.#input.resume();
+  }
+
+  protected override release(): void {
+    this.#input.off('data', this.#take).pause();
+    this.#input.setRawMode?.(false);
+  }
+
+  readonly #take = (bytes: Buffer): void => {
+    this.receive(bytes);
+    if (this.inboxRoom === 0) this.#input.pause();
+  };
+}

@@ -1,0 +1,33 @@
+import { parseAddress, type Address } from '../net/address.ts';
+import { TELNET_PORT, digitsOf, type PhoneBook } from './phone-book.ts';
+
+/** For programs that dial only digits, as in DOSBox: 127000000001 is 127.0.0.1, and up to five more are the port. */
+function addressInDigits(digits: string): Address | undefined {
+  const match = /^(\d{3})(\d{3})(\d{3})(\d{3})(\d{1,5})?$/.exec(digits);
+  const octets = match?.slice(1, 5).map(Number);
+  if (!match || !octets?.every((octet) => octet < 256)) return undefined;
+  return parseAddress(`${octets.join('.')}:${match[5] ?? TELNET_PORT}`);
+}
+
+/** Where the text after `ATD` leads, or why it leads nowhere. */
+export function resolveDialString(text: string, book: PhoneBook, onlyBook: boolean): Address | string {
+  // A T or P straight after the D chooses tone or pulse. After a space it does only if no name could begin with it.
+  const dialled = text.replace(/^(?:[TP]|\s+[TP](?![a-z]))/i, '').replace(/^[\s,]+|[\s,]+$/g, '');
+  const digits = digitsOf(dialled);
+  const listed =
+    digits === undefined ? undefined : (book.get(digits) ?? book.get(digitsOf(dialled.replace(/.*,/, '')) ?? ''));
+  if (listed) return listed;
+  const isNumber = digits !== undefined && !/^\d+(\.\d+){3}$/.test(dialled);
+  const address = isNumber ? addressInDigits(digits) : parseAddress(dialled.replace(/\s/g, ''), { port: TELNET_PORT });
+  if (!address) {
+    return isNumber
+      ? `${dialled} is not in the phone book. Add it there, or dial HOST:PORT`
+      : `"${dialled}" is neither a number nor an address. Dial HOST:PORT`;
+  }
+  const isListed = [...book.values()].some(
+    ({ host, port }) => host.toLowerCase() === address.host.toLowerCase() && port === address.port,
+  );
+  return onlyBook && !isListed
+    ? `${dialled} is not in the phone book, and dial=phonebook allows nothing else`
+    : address;
+}

@@ -1,0 +1,322 @@
+// A Hayes modem whose telephone line is TCP.
+import { Alarm } from '../../base/alarm.ts';
+import type { Clock } from '../../base/clock.ts';
+import { messageOf } from '../../base/errors.ts';
+import { DEFAULT_FORMAT, Mark, type Format, type Signals } from '../../base/serial.ts';
+import { BaseLine, VIRTUAL_TRAITS } from '../base-line.ts';
+import { describeAddress, explainSocketError, type Address } from '../net/address.ts';
+import { joinExchange } from '../net/exchange.ts';
+import { Peer } from '../net/peer.ts';
+import { Call, type TelnetUse } from './call.ts';
+import { CommandReader } from './command-reader.ts';
+import { runCommandLine, type ModemActions } from './commands.ts';
+import { resolveDialString } from './dial-string.ts';
+import { EscapeDetector } from './escape-detector.ts';
+import { TELNET_PORT, readPhoneBook, type PhoneBook } from './phone-book.ts';
+import { formatInformation, formatResult, type Result } from './results.ts';
+import { S, factorySettings, type Settings } from './settings.ts';
+
+/** RI is high for the first part of each period. A caller whom nobody answers is dropped after the last. */
+const RINGING = { highMs: 1000, periodMs: 3000, mostRings: 20 };
+/** V.250 lets the line feed after a dial command, and anything else this soon, pass without ending the call. */
+const ABORT_GRACE_MS = 125;
+/** What a peer may send while the modem rings, or takes commands, before it is made to wait. */
+const HELD_INPUT_BYTES = 4096;
+
+export interface ModemOptions {
+  readonly listen: Address | undefined;
+  readonly telnet: TelnetUse;
+  readonly phoneBook: string | undefined;
+  readonly dial: 'any' | 'phonebook';
+  readonly answerRings: number;
+}
+
+export class ModemLine extends BaseLine implements ModemActions {
+  readonly traits = VIRTUAL_TRAITS;
+  settings: Settings;
+  stored: Settings;
+  readonly #options: ModemOptions;
+  readonly #clock: Clock;
+  readonly #reader = new CommandReader();
+  readonly #escape: EscapeDetector;
+  readonly #ringer: Alarm;
+  readonly #dtrDrop: Alarm;
+  #book: PhoneBook = new Map();
+  #baud = DEFAULT_FORMAT.baud;
+  #isOffHook = false;
+  #dialling: { readonly abort: AbortController; readonly sinceMs: number } | undefined;
+  /** A caller who is ringing, or the peer of the call. */
+  #peer: Peer | undefined;
+  #call: Call | undefined;
+  #isOnline = false;
+  #heldInput: Buffer[] = [];
+  #leaveExchange: (() => void) | undefined;
+
+  static async open(options: ModemOptions, clock: Clock): Promise<ModemLine> {
+    const modem = new ModemLine(options, clock);
+    if (options.phoneBook) modem.#book = readPhoneBook(options.phoneBook);
+    if (!options.listen) return modem;
+    modem.#leaveExchange = await joinExchange(options.listen, {
+      readiness: () => (modem.#peer || modem.#dialling || modem.#isOffHook ? 0 : modem.#mayAnswer ? 2 : 1),
+      takeCall: (peer) => {
+        modem.#adopt(peer);
+        modem.#ring();
+      },
+    });
+    return modem;
+  }
+
+  private constructor(options: ModemOptions, clock: Clock) {
+    super({ cts: true, dsr: true, dcd: false, ri: false });
+    this.#options = options;
+    this.#clock = clock;
+    this.settings = this.factory();
+    this.stored = this.factory();
+    this.#escape = new EscapeDetector(clock, () => this.#leaveDataMode());
+    this.#ringer = new Alarm(clock, () => this.#ring());
+    this.#dtrDrop = new Alarm(clock, () => this.#obeyDtrDrop());
+  }
+
+  write(bytes: Uint8Array): number {
+    for (let count = 0; count < bytes.length; count++) {
+      if (this.#call && this.#isOnline) return count + this.#sendData(this.#call, bytes.subarray(count));
+      // Echo and results need room, so a program that never reads them is held back.
+      if (this.inboxRoom === 0) return count;
+      this.#takeCommandByte(bytes[count]);
+    }
+    return bytes.length;
+  }
+
+  override setFormat(format: Format): void {
+    this.#baud = format.baud;
+    super.setFormat(format);
+  }
+
+  factory(): Settings {
+    return factorySettings(this.#options.answerRings);
+  }
+
+  inform(...lines: string[]): void {
+    this.receive(Buffer.from(formatInformation(lines, this.settings), 'latin1'));
+  }
+
+  answer(): Result | undefined {
+    if (this.#call) return 'ERROR';
+    if (!this.#peer || !this.#mayAnswer) return 'NO CARRIER';
+    this.#connect(this.#peer, this.#options.telnet, true);
+    return undefined;
+  }
+
+  dial(text: string): Result | undefined {
+    if (this.#call) return 'ERROR';
+    // A trailing semicolon dials without making a call, as for a voice.
+    if (/;\s*$/.test(text)) return 'OK';
+    if (/^[\sTP]*$/i.test(text)) return 'NO CARRIER';
+    const address = resolveDialString(text, this.#readBook(), this.#options.dial === 'phonebook');
+    if (typeof address === 'string') {
+      this.notify('warning', `The modem cannot dial: ${address}.`);
+      return 'NO CARRIER';
+    }
+    this.#hangUp();
+    void this.#placeCall(address);
+    return undefined;
+  }
+
+  goOnline(): Result | undefined {
+    if (!this.#call) return 'NO CARRIER';
+    this.#enterDataMode();
+    return undefined;
+  }
+
+  /** Going on hook does not disturb a caller who is still ringing. */
+  setHook(isOffHook: boolean): void {
+    if (!isOffHook && this.#call) this.#hangUp();
+    this.#isOffHook = isOffHook;
+  }
+
+  protected override signalsChanged(before: Signals): void {
+    const { dtr, break: isBreaking } = this.signals;
+    if (dtr) this.#dtrDrop.cancel();
+    else if (before.dtr) this.#dtrDrop.restart(this.settings.registers[S.DTR_HUNDREDTHS] * 10);
+    if (dtr && !before.dtr) this.#answerIfDue();
+    if (isBreaking && !before.break && this.#isOnline) this.#call?.sendBreak();
+  }
+
+  protected override inboxEmptied(): void {
+    if (this.#isOnline) this.#peer?.setPaused(false);
+    this.reportProgress();
+  }
+
+  protected override async release(): Promise<void> {
+    const peer = this.#peer;
+    this.#leaveExchange?.();
+    this.#dtrDrop.cancel();
+    this.#hangUp();
+    await peer?.end();
+  }
+
+  get #mayAnswer(): boolean {
+    return this.signals.dtr || this.settings.switches['&D'] === 0;
+  }
+
+  /** Read for each call, so that it can be edited while DOS runs. */
+  #readBook(): PhoneBook {
+    try {
+      if (this.#options.phoneBook) this.#book = readPhoneBook(this.#options.phoneBook);
+    } catch (error) {
+      this.notify('error', `${messageOf(error)} Until then, the phone book's last good state is used.`);
+    }
+    return this.#book;
+  }
+
+  #sendData(call: Call, bytes: Uint8Array): number {
+    const taken = bytes.subarray(0, call.peer.room);
+    if (taken.length > 0) this.#escape.watch(taken, this.settings);
+    call.send(taken);
+    return taken.length;
+  }
+
+  #takeCommandByte(byte: number): void {
+    if (this.#dialling) {
+      if (this.#clock.now() - this.#dialling.sinceMs < ABORT_GRACE_MS) return;
+      this.#hangUp();
+      return this.#say('NO CARRIER');
+    }
+    if (this.settings.switches.E) this.receive(Uint8Array.of(byte));
+    const line = this.#reader.take(byte, this.settings);
+    if (line === undefined) return;
+    const result = line === null ? 'ERROR' : runCommandLine(this, line);
+    this.#updateCarrier();
+    if (result) this.#say(result);
+  }
+
+  #say(result: Result): void {
+    this.receive(Buffer.from(formatResult(result, this.settings, this.#baud), 'latin1'));
+  }
+
+  #updateCarrier(): void {
+    this.setStatus({ dcd: this.#call !== undefined || this.settings.switches['&C'] === 0 });
+  }
+
+  async #placeCall(address: Address): Promise<void> {
+    const abort = new AbortController();
+    this.#dialling = { abort, sinceMs: this.#clock.now() };
+    const limit = this.#clock.after(Math.max(1, this.settings.registers[S.CARRIER_WAIT_SECONDS]) * 1000, () => {
+      this.#hangUp();
+      this.#say('NO CARRIER');
+    });
+    try {
+      const peer = await Peer.connect(address, abort.signal, 0).finally(() => limit.cancel());
+      if (abort.signal.aborted) return void peer.end();
+      this.#dialling = undefined;
+      this.#adopt(peer);
+      const { telnet } = this.#options;
+      this.#connect(peer, telnet === 'auto' && address.port === TELNET_PORT ? 'on' : telnet, false);
+    } catch (error) {
+      if (abort.signal.aborted) return;
+      this.#dialling = undefined;
+      this.notify('warning', `The modem cannot reach ${describeAddress(address)}: ${explainSocketError(error)}.`);
+      this.#say('NO CARRIER');
+    }
+  }
+
+  #adopt(peer: Peer): void {
+    this.#peer = peer;
+    peer.listen({
+      received: (bytes) => {
+        if (this.#isOnline) this.#call?.decode(bytes);
+        else this.#heldInput.push(bytes);
+        const heldBytes = this.#heldInput.reduce((sum, held) => sum + held.length, 0);
+        if (this.inboxRoom === 0 || heldBytes >= HELD_INPUT_BYTES) peer.setPaused(true);
+      },
+      writable: () => this.reportProgress(),
+      closed: (unsent) => {
+        const call = this.#call;
+        this.reportLoss('tx', unsent, 'the connection was lost');
+        // What the peer said last is not thrown away because the modem was taking commands.
+        for (const bytes of this.#heldInput) call?.decode(bytes);
+        this.#hangUp();
+        if (call) this.#say('NO CARRIER');
+      },
+    });
+  }
+
+  #ring(): void {
+    const { registers } = this.settings;
+    if (this.latestStatus.ri) {
+      this.setStatus({ ri: false });
+      return this.#ringer.restart(RINGING.periodMs - RINGING.highMs);
+    }
+    if (registers[S.RING_COUNT] >= Math.max(RINGING.mostRings, registers[S.ANSWER_RINGS])) return this.#hangUp();
+    registers[S.RING_COUNT]++;
+    this.setStatus({ ri: true });
+    if (this.inboxRoom > 0) this.#say('RING');
+    this.#ringer.restart(RINGING.highMs);
+    this.#answerIfDue();
+  }
+
+  #answerIfDue(): void {
+    const { registers } = this.settings;
+    const isDue = registers[S.ANSWER_RINGS] > 0 && registers[S.RING_COUNT] >= registers[S.ANSWER_RINGS];
+    if (isDue && this.#ringer.isSet) this.answer();
+  }
+
+  #connect(peer: Peer, telnet: TelnetUse, isIncoming: boolean): void {
+    this.#stopRinging();
+    this.#call = new Call(peer, this.#clock, telnet, isIncoming, {
+      data: (bytes) => this.receive(bytes),
+      break: () => this.receive(Uint8Array.of(0), Uint8Array.of(Mark.BREAK)),
+    });
+    this.#enterDataMode();
+  }
+
+  /** The carrier rises after CONNECT, so that a port waiting for a call does not take the word for the caller's. */
+  #enterDataMode(): void {
+    this.#isOnline = true;
+    this.#escape.reset();
+    this.#say('CONNECT');
+    this.#updateCarrier();
+    for (const bytes of this.#heldInput.splice(0)) this.#call?.decode(bytes);
+    this.#peer?.setPaused(this.inboxRoom === 0);
+  }
+
+  #leaveDataMode(): void {
+    this.#isOnline = false;
+    this.#escape.reset();
+    this.#say('OK');
+    this.reportProgress();
+  }
+
+  /** &D1 takes commands, &D2 hangs up, and &D3 also resets. */
+  #obeyDtrDrop(): void {
+    const mode = this.settings.switches['&D'];
+    if (mode === 1 && this.#isOnline) this.#leaveDataMode();
+    if (mode < 2) return;
+    this.#isOffHook = false;
+    if (this.#call || this.#dialling) {
+      this.#hangUp();
+      this.#say('NO CARRIER');
+    }
+    if (mode === 3) this.settings = structuredClone(this.stored);
+    this.#updateCarrier();
+  }
+
+  #stopRinging(): void {
+    this.#ringer.cancel();
+    this.settings.registers[S.RING_COUNT] = 0;
+    this.setStatus({ ri: false });
+  }
+
+  #hangUp(): void {
+    this.#call?.finish();
+    this.#dialling?.abort.abort();
+    void this.#peer?.end();
+    this.#peer = this.#call = this.#dialling = undefined;
+    this.#isOnline = this.#isOffHook = false;
+    this.#heldInput = [];
+    this.#escape.reset();
+    this.#stopRinging();
+    this.#updateCarrier();
+    this.reportProgress();
+  }
+}

@@ -1,0 +1,89 @@
+import { connect, type Socket } from 'node:net';
+import type { Address } from './address.ts';
+
+/** Output kept for a peer beyond what the system keeps. */
+const OUTPUT_BYTES = 4096;
+/** A peer that provokes replies and reads none is cut off past this. */
+const MOST_UNSENT_BYTES = 256 * 1024;
+const CLOSE_LIMIT_MS = 3000;
+const CONNECT_LIMIT_MS = 10_000;
+/** Finds a peer that vanished without a word, in about this time and ten probes. */
+const KEEP_ALIVE_MS = 30_000;
+
+export interface PeerListener {
+  received(bytes: Buffer): void;
+  writable(): void;
+  /** After the last byte. `unsent` counts output that never left. Not called once `end` has been. */
+  closed(unsent: number): void;
+}
+
+/** One TCP connection, bounded in both directions. */
+export class Peer {
+  readonly #socket: Socket;
+  #listener: PeerListener | undefined;
+  #unsent = 0;
+
+  constructor(socket: Socket) {
+    this.#socket = socket;
+    socket.setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_MS);
+    // Every error is followed by a close.
+    socket.on('error', () => undefined);
+    socket.on('close', () => this.#listener?.closed(this.#unsent));
+  }
+
+  /** Rejects with the socket's error. */
+  static connect(address: Address, signal?: AbortSignal, limitMs = CONNECT_LIMIT_MS): Promise<Peer> {
+    return new Promise((resolve, reject) => {
+      const socket = connect({ ...address, timeout: limitMs });
+      const abort = (): void => void socket.destroy(new Error('The connection was given up'));
+      signal?.addEventListener('abort', abort);
+      socket.once('timeout', () => socket.destroy(Object.assign(new Error('timed out'), { code: 'ETIMEDOUT' })));
+      socket.once('error', reject).once('close', () => signal?.removeEventListener('abort', abort));
+      socket.once('connect', () => {
+        signal?.removeEventListener('abort', abort);
+        resolve(new Peer(socket.setTimeout(0)));
+      });
+    });
+  }
+
+  get room(): number {
+    return Math.max(0, OUTPUT_BYTES - this.#unsent);
+  }
+
+  get unsent(): number {
+    return this.#unsent;
+  }
+
+  /** Starts reading, or hands the connection to another listener. */
+  listen(listener: PeerListener): void {
+    if (!this.#listener) this.#socket.on('data', (bytes: Buffer) => this.#listener?.received(bytes));
+    this.#listener = listener;
+  }
+
+  setPaused(paused: boolean): void {
+    if (paused) this.#socket.pause();
+    else this.#socket.resume();
+  }
+
+  /** In one write, whatever `room` says. */
+  send(bytes: Uint8Array | readonly number[]): void {
+    if (bytes.length === 0) return;
+    this.#unsent += bytes.length;
+    if (this.#unsent > MOST_UNSENT_BYTES) return void this.#socket.destroy();
+    this.#socket.write(Buffer.from(bytes as Uint8Array), (error) => {
+      if (error) return;
+      this.#unsent -= bytes.length;
+      this.#listener?.writable();
+    });
+  }
+
+  /** Sends what is left and closes. Input is read and dropped meanwhile, since unread input would reset the peer. */
+  end(): Promise<void> {
+    const socket = this.#socket;
+    this.#listener = undefined;
+    if (socket.closed) return Promise.resolve();
+    const timer = setTimeout(() => socket.destroy(), CLOSE_LIMIT_MS);
+    socket.resume().end();
+    return new Promise((resolve) => socket.once('close', () => resolve(clearTimeout(timer))));
+  }
+}

@@ -1,0 +1,53 @@
+import { Alarm } from '../../base/alarm.ts';
+import type { Clock } from '../../base/clock.ts';
+import type { Signals } from '../../base/serial.ts';
+import { STATUS_READY, VIRTUAL_TRAITS } from '../base-line.ts';
+import type { Address } from './address.ts';
+import { SocketLine } from './socket-line.ts';
+
+/** As on a modem, DTR must stay low this long. Programs drop it for a moment while they probe the UART. */
+const HANG_UP_MS = 50;
+
+/** Raw TCP, where the connection is the carrier. */
+export class TcpLine extends SocketLine {
+  readonly traits = VIRTUAL_TRAITS;
+  readonly #hangUp: Alarm | undefined;
+  #hasHungUp = false;
+
+  constructor(address: Address, clock: Clock, dtrHangsUp: boolean) {
+    super(address, clock);
+    if (!dtrHangsUp) return;
+    this.#hangUp = new Alarm(clock, () => {
+      this.#hasHungUp = true;
+      this.hangUp();
+    });
+  }
+
+  protected connected(): void {
+    this.setStatus(STATUS_READY);
+  }
+
+  protected decode(bytes: Buffer): void {
+    this.receive(bytes);
+  }
+
+  protected encode(bytes: Uint8Array): Uint8Array {
+    return bytes;
+  }
+
+  protected override mayDial(): boolean {
+    return !this.#hasHungUp;
+  }
+
+  protected override signalsChanged(before: Signals): void {
+    if (before.dtr && !this.signals.dtr) this.#hangUp?.restart(HANG_UP_MS);
+    if (!this.signals.dtr) return;
+    this.#hangUp?.cancel();
+    this.#hasHungUp = false;
+  }
+
+  protected override release(): Promise<void> {
+    this.#hangUp?.cancel();
+    return super.release();
+  }
+}

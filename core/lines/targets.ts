@@ -1,0 +1,175 @@
+// Everything that a SPEC can name. Each line's code is loaded only when one is opened.
+import { realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Clock } from '../base/clock.ts';
+import { UserError } from '../base/errors.ts';
+import { choiceKey, flagKey, integerKey, readKeys, textKey, type Key, type KeyTable } from '../base/keys.ts';
+import type { PortSpec } from '../base/port-spec.ts';
+import type { Line } from './line.ts';
+import { LinkLine, LoopbackLine, NoneLine } from './local/plugs.ts';
+import { LOOPBACK, addressOfTarget, describeAddress, parseAddress, type Address } from './net/address.ts';
+
+export interface LineContext {
+  readonly clock: Clock;
+  /** What relative paths in a SPEC start from. */
+  readonly folder: string;
+  /** The port is opened to wait for calls. */
+  readonly dialsIn: boolean;
+}
+
+export interface Target {
+  readonly syntax: string;
+  readonly help: string;
+  readonly pattern: RegExp;
+  /** The keys of this target alone. */
+  readonly keys?: KeyTable;
+  /** Throws a `UserError` for a SPEC that could never open. */
+  check?(spec: PortSpec): void;
+  /** SPECs with one identity are one line, shared through the driver's interlock. With none, each use has its own. */
+  identify?(spec: PortSpec, folder: string): string | undefined;
+  /** Rejects with a `UserError` that names the port, the cause and the remedy. */
+  open(spec: PortSpec, context: LineContext): Promise<Line> | Line;
+}
+
+const listenKey: Key<Address> = {
+  help: 'Answer calls on this TCP port. Without a host, only from this computer.',
+  accepts: 'PORT or HOST:PORT',
+  parse: (text) => parseAddress(text, { host: LOOPBACK }),
+};
+
+const MODEM_KEYS = {
+  listen: listenKey,
+  telnet: choiceKey('Whether calls use telnet.', ['auto', 'on', 'off']),
+  phonebook: textKey('A file of numbers and their addresses.', 'the path of a file'),
+  dial: choiceKey('What DOS may dial.', ['any', 'phonebook']),
+  answer: integerKey('The rings before the modem answers by itself (S0). 0 waits for ATA.', 0, 255),
+  name: textKey('Ports that give the same name share one modem.', 'any name'),
+};
+
+const TCP_KEYS = { hangup: flagKey('Dropping DTR closes the connection.') };
+
+/** A target of the form `scheme://HOST:PORT`. One that may listen takes loopback for a missing host. */
+function networkTarget(
+  syntax: string,
+  help: string,
+  open: (address: Address, spec: PortSpec, clock: Clock) => Promise<Line>,
+  keys?: KeyTable,
+): Target {
+  const addressOf = (spec: PortSpec): Address =>
+    addressOfTarget(spec.target, syntax, syntax.includes('[HOST]') ? { host: LOOPBACK } : {});
+  return {
+    syntax,
+    help,
+    keys,
+    pattern: new RegExp(`^${syntax.split(':')[0]}://`, 'i'),
+    check: addressOf,
+    identify: syntax.startsWith('rfc2217') ? (spec) => `rfc2217://${describeAddress(addressOf(spec))}` : undefined,
+    open: (spec, { clock }) => open(addressOf(spec), spec, clock),
+  };
+}
+
+async function tcpLine(address: Address, spec: PortSpec, clock: Clock): Promise<import('./net/tcp-line.ts').TcpLine> {
+  const { TcpLine } = await import('./net/tcp-line.ts');
+  return new TcpLine(address, clock, readKeys(TCP_KEYS, spec.keys).hangup ?? true);
+}
+
+const NULLMODEM_KEYS = { server: flagKey('Listen on the address, rather than connect to it.') };
+
+function hostPath(target: string, folder: string): string {
+  const windowsName = /^(?:\\\\\.\\)?(COM\d+):?$/i.exec(target)?.[1].toUpperCase();
+  return windowsName ?? resolve(folder, target);
+}
+
+export const TARGETS: readonly Target[] = [
+  { syntax: 'none', help: 'Nothing is plugged in.', pattern: /^none$/i, open: () => new NoneLine() },
+  { syntax: 'loopback', help: 'A loopback plug.', pattern: /^loopback$/i, open: () => new LoopbackLine() },
+  {
+    syntax: 'modem',
+    help: 'A Hayes modem that dials and answers over TCP.',
+    pattern: /^modem$/i,
+    keys: MODEM_KEYS,
+    identify: ({ keys }) => keys.name && `modem ${keys.name.toLowerCase()}`,
+    async open(spec, { clock, folder, dialsIn }) {
+      const { listen, telnet = 'auto', phonebook, dial = 'any', answer } = readKeys(MODEM_KEYS, spec.keys);
+      const { ModemLine } = await import('./modem/modem-line.ts');
+      const phoneBook = phonebook && resolve(folder, phonebook);
+      // Nobody is there to type ATA while a port waits for its carrier.
+      return ModemLine.open({ listen, telnet, phoneBook, dial, answerRings: answer ?? Number(dialsIn) }, clock);
+    },
+  },
+  networkTarget(
+    'tcp://HOST:PORT',
+    'A raw TCP connection.',
+    async (...all) => (await tcpLine(...all)).connect(),
+    TCP_KEYS,
+  ),
+  networkTarget(
+    'listen://[HOST]:PORT',
+    'A raw TCP port that takes one caller at a time.',
+    async (...all) => (await tcpLine(...all)).listen(),
+    TCP_KEYS,
+  ),
+  networkTarget('rfc2217://HOST:PORT', 'A port on a device server.', async (address, _spec, clock) =>
+    (await import('./net/rfc2217-line.ts')).Rfc2217Line.open(address, clock),
+  ),
+  networkTarget(
+    'nullmodem://[HOST]:PORT',
+    "DOSBox's null-modem cable over TCP. Without a host, it listens.",
+    async (address, spec, clock) => {
+      const line = new (await import('./net/nullmodem-line.ts')).NullmodemLine(address, clock);
+      return (readKeys(NULLMODEM_KEYS, spec.keys).server ?? /\/\/:?\d+\/?$/.test(spec.target))
+        ? line.listen()
+        : line.connect();
+    },
+    NULLMODEM_KEYS,
+  ),
+  {
+    syntax: 'link:NAME',
+    help: 'A null-modem cable to the other port here with the same name.',
+    pattern: /^link:./i,
+    open: (spec) => new LinkLine(spec.target.slice('link:'.length)),
+  },
+  {
+    syntax: 'stdio',
+    help: 'Standard input and output.',
+    pattern: /^stdio$/i,
+    identify: () => 'stdio',
+    open: async () => new (await import('./local/stdio-line.ts')).StdioLine(process.stdin, process.stdout),
+  },
+  {
+    syntax: 'file:PATH',
+    help: 'A printer that appends to a file.',
+    pattern: /^file:./i,
+    open: async (spec, { clock, folder }) =>
+      new (await import('./local/file-line.ts')).FileLine(resolve(folder, spec.target.slice('file:'.length)), clock),
+  },
+  {
+    syntax: 'mouse',
+    help: "A Microsoft serial mouse, moved by the window's pointer.",
+    pattern: /^mouse$/i,
+    open: async (_spec, { clock }) => new (await import('./local/mouse-line.ts')).MouseLine(clock),
+  },
+  {
+    syntax: '/dev/ttyUSB0, COM3',
+    help: 'A host port or a pty.',
+    pattern: /^(?![a-z\d]{2,}:.)(.*[/\\]|COM\d+:?$)/i,
+    identify(spec, folder) {
+      const path = hostPath(spec.target, folder);
+      try {
+        return realpathSync(path);
+      } catch {
+        return path;
+      }
+    },
+    open: async (spec, { clock, folder }) =>
+      (await import('./host/host-line.ts')).HostLine.open(hostPath(spec.target, folder), clock),
+  },
+];
+
+export function findTarget(text: string): Target {
+  const target = TARGETS.find(({ pattern }) => pattern.test(text));
+  if (target) return target;
+  throw new UserError(
+    `"${text}" is not a known target. Use one of: ${TARGETS.map(({ syntax }) => syntax).join(', ')}.`,
+  );
+}
