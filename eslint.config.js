@@ -54,6 +54,8 @@ export default defineConfig(
     ignores: TESTS,
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
+  // A DOS function that never has to wait is still a generator, since it shares a table with those that do.
+  { files: ['core/dos/**'], rules: { 'require-yield': 'off' } },
   { files: TESTS, rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
   {
     files: ['renderer/**'],

@@ -1,6 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
+  assetsInclude: ['**/*.COM'],
   test: {
     include: ['{core,electron,renderer,test}/**/*.test.{ts,tsx}'],
     globalSetup: ['test/support/global-setup.ts'],

@@ -41,6 +41,7 @@ export async function buildCore() {
     root,
     configFile: false,
     logLevel: 'warn',
+    assetsInclude: ['**/*.COM'],
     build: {
       ssr: true,
       target: 'node20',

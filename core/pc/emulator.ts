@@ -7,7 +7,7 @@ import { GuestClock } from './guest-clock.ts';
 import { GuestFault, GuestReboot } from './guest-fault.ts';
 import { IdleDetector } from './idle-detector.ts';
 import type { FarPointer, Memory } from './memory.ts';
-import type { IoDevice, Pc, Pointer } from './pc.ts';
+import { NO_DEVICE, type IoDevice, type Pc, type Pointer } from './pc.ts';
 import { runPowerOnTest } from './power-on.ts';
 import type { Registers } from './registers.ts';
 import { TimeOfDay } from './time-of-day.ts';
@@ -25,12 +25,13 @@ const TRAP_MS = 0.004;
 const INTERPRETER_MIPS = 40;
 /** At full speed the host's clock moves the guest's. Instructions then count for little, and slices are sized by guess. */
 const UNPACED = { clockMips: 2000, sliceMips: 100 };
+/** How often, and for how long, a program must say that it is idle. Some say so between the steps of real work. */
+const SLEEP_OFFERS = { count: 8, durationMs: 0.5 };
 const LONGEST_SLICE_MS = 0.25;
 /** The VGA's index and data ports. Writing them again changes nothing, and reading them gives the same. */
 const QUIET_PORTS = new Set([0x3c4, 0x3c5, 0x3cc, 0x3ce, 0x3cf, 0x3d4, 0x3d5, 0x64]);
 const V86_UART_BASE = 0x3f8;
 const [INVALID_OPCODE_VECTOR, BOOT_VECTOR] = [0x06, 0x19];
-const NOTHING: IoDevice = { read: () => 0xff, write: () => undefined };
 
 export interface EmulatorOptions {
   /** The path of a disk image for the BIOS to boot. */
@@ -63,6 +64,8 @@ export class Emulator implements Pc {
   #mayExcuse = false;
   #touchedDevice = false;
   #frozen = false;
+  #offers = 0;
+  #offeredMs = 0;
 
   /** Returns a PC whose BIOS has finished and is about to boot. */
   static async create(options: EmulatorOptions): Promise<Emulator> {
@@ -117,8 +120,11 @@ export class Emulator implements Pc {
     this.attach(0x61, 1, timer.speakerPort);
     this.attach(0x70, 2, realTimeClock);
     this.attach(0x3da, 1, this.video.statusPort);
-    this.attach(V86_UART_BASE, 8, NOTHING);
-    this.attach(TRAP_PORT, 1, { ...NOTHING, write: () => cpu.inRealMode && this.traps.dispatch(cpu.address) });
+    this.attach(V86_UART_BASE, 8, NO_DEVICE);
+    this.attach(TRAP_PORT, 1, {
+      ...NO_DEVICE,
+      write: () => cpu.inRealMode && this.traps.dispatch(cpu.address, () => this.polled()),
+    });
     v86.reboot_internal = (): never => {
       throw new GuestReboot('The program restarted the PC');
     };
@@ -176,6 +182,7 @@ export class Emulator implements Pc {
     clock.beginSlice(clock.now() + sliceMs);
     cpu.run(idle.watching ? 0 : Math.max(0, Math.ceil(sliceMs * mips * 1000)));
     const timersRan = clock.finishSlice();
+    if (this.#effects > 0 || cpu.halted) this.#offers = 0;
     if (cpu.halted && !cpu.interruptsEnabled) this.#hang('halted the processor');
     if (timersRan) return this.disturb();
     if (cpu.takeInterrupt() || this.#effects > 0 || cpu.halted) return idle.disturb(clock.now());
@@ -242,6 +249,12 @@ export class Emulator implements Pc {
   polled(): void {
     if (this.#mayExcuse) this.#effects--;
     this.#mayExcuse = false;
+  }
+
+  offerToSleep(): boolean {
+    if (this.#effects > 0) this.#offers = 0;
+    if (this.#offers++ === 0) this.#offeredMs = this.clock.now();
+    return this.#offers >= SLEEP_OFFERS.count && this.clock.now() - this.#offeredMs >= SLEEP_OFFERS.durationMs;
   }
 
   setPointer(pointer: Pointer | undefined): void {

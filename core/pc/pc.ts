@@ -10,6 +10,8 @@ export interface IoDevice {
   write(offset: number, value: number): void;
 }
 
+export const NO_DEVICE: IoDevice = { read: () => 0xff, write: () => undefined };
+
 /** The host's mouse over the screen. */
 export interface MouseEvent {
   /** Where it is, from 0 to 1 across and down the screen. */
@@ -43,6 +45,8 @@ export interface Pc {
   readonly traps: Traps;
   /** The guest's time. Its timers run between instructions, never inside a trap or a port access. */
   readonly clock: Clock;
+  /** `localMs` is the local date and time, as if it were UTC. It moves with the BIOS's ticks. */
+  readonly timeOfDay: { localMs: number };
   /** Takes over `count` ports. */
   attach(base: number, count: number, device: IoDevice): void;
   readPort(port: number): number;
@@ -56,5 +60,7 @@ export interface Pc {
    * through a timer of `clock`, an interrupt, or something from the host.
    */
   polled(): void;
+  /** The program says that it is idle. Returns true once it has said so for a while, and done nothing else. */
+  offerToSleep(): boolean;
   setPointer(pointer: Pointer | undefined): void;
 }

@@ -1,3 +1,5 @@
+import type { Task } from './task.ts';
+
 type General = 'ax' | 'cx' | 'dx' | 'bx' | 'sp' | 'bp' | 'si' | 'di';
 type Half = `${'a' | 'c' | 'd' | 'b'}${'l' | 'h'}`;
 
@@ -43,4 +45,13 @@ export function createRegisters(file: () => Int32Array, segments: SegmentRegiste
 export function saveRegisters(registers: Registers): () => void {
   const { eax, ebx, ecx, edx, esi, edi, ebp, ds, es } = registers;
   return () => Object.assign(registers, { eax, ebx, ecx, edx, esi, edi, ebp, ds, es });
+}
+
+/** Runs `task` with some registers set, and then puts them all back. */
+export function* withRegisters<T>(registers: Registers, values: Partial<Registers>, task: Task<T>): Task<T> {
+  const restore = saveRegisters(registers);
+  Object.assign(registers, values);
+  const result = yield* task;
+  restore();
+  return result;
 }

@@ -16,11 +16,23 @@ export class TimeOfDay {
     this.#memory = memory;
   }
 
+  /** The time is the BIOS's, as DOS has it, on whichever day puts it nearest to the chip's. */
+  get localMs(): number {
+    const sinceMidnightMs = Math.ceil((this.#memory.dword(BIOS_TICKS) % TICKS_PER_DAY) * (DAY_MS / TICKS_PER_DAY));
+    return Math.round((this.#chip.timeMs - sinceMidnightMs) / DAY_MS) * DAY_MS + sinceMidnightMs;
+  }
+
+  set localMs(timeMs: number) {
+    this.#chip.timeMs = timeMs;
+    // The next tick, so that the time never reads as earlier than was set.
+    const ticks = Math.ceil(((timeMs % DAY_MS) / DAY_MS) * TICKS_PER_DAY - 0.05);
+    this.#memory.setDword(BIOS_TICKS, Math.min(TICKS_PER_DAY - 1, Math.max(0, ticks)));
+    this.#memory.setByte(BIOS_MIDNIGHT_FLAG, 0);
+  }
+
   setFromHost(): void {
     const now = new Date();
-    this.#chip.timeMs = now.getTime() - now.getTimezoneOffset() * 60_000;
-    this.#memory.setDword(BIOS_TICKS, Math.floor(((this.#chip.timeMs % DAY_MS) / DAY_MS) * TICKS_PER_DAY));
-    this.#memory.setByte(BIOS_MIDNIGHT_FLAG, 0);
+    this.localMs = now.getTime() - now.getTimezoneOffset() * 60_000;
   }
 
   /** Puts both forward by the whole ticks in `lostMs`, time that the guest did not live through. Returns the rest. */

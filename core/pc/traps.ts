@@ -36,6 +36,11 @@ export class Call {
     return { offset: this.#memory.word(this.#at(0)), segment: this.#memory.word(this.#at(2)) };
   }
 
+  set returnAddress({ segment, offset }: FarPointer) {
+    this.#memory.setWord(this.#at(0), offset);
+    this.#memory.setWord(this.#at(2), segment);
+  }
+
   /** The flags that the caller gets back. */
   get flags(): number {
     return this.#memory.word(this.#at(4));
@@ -75,6 +80,8 @@ export class Traps {
   readonly #resumeStubs: Record<'call' | 'sleep' | 'breathe', FarPointer>;
   /** Where the CPU is while a task sleeps. */
   readonly sleepAddress: number;
+  /** Where the CPU is when a call into the guest has come back. */
+  readonly #returnAddress: number;
 
   constructor(memory: Memory, registers: Registers) {
     this.#memory = memory;
@@ -83,6 +90,7 @@ export class Traps {
     const resume = (before: number[]): FarPointer =>
       this.create((call) => this.#resume(call), [...before, PUSHF, PUSH_CS, CALL_NEAR, 0, 0]);
     this.#resumeStubs = { call: resume([]), sleep: resume([STI, HLT]), breathe: resume([STI, NOP]) };
+    this.#returnAddress = linear(this.#resumeStubs.call.segment, 7);
     this.sleepAddress = linear(this.#resumeStubs.sleep.segment, 2);
   }
 
@@ -115,9 +123,11 @@ export class Traps {
   }
 
   /** The CPU wrote to the trap port, and is now at `address`. A write from anywhere but a stub does nothing. */
-  dispatch(address: number): void {
+  dispatch(address: number, polled: () => void): void {
     const handler = this.#handlers.get(address);
     if (!handler) return;
+    // A call that only looks may ask the BIOS on the way. Whatever else it is was counted when it began.
+    if (address === this.#returnAddress) polled();
     const call = new Call(this.#memory, this.#registers.ss, this.#registers.sp);
     const task = handler(call);
     if (task) this.#advance(task, call, undefined);

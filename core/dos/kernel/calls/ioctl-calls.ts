@@ -1,0 +1,67 @@
+// Function 44h.
+import { fail } from '../../errors.ts';
+import type { CallTable, Dos } from '../dos.ts';
+import { Information, type OpenFile } from '../open-file.ts';
+import { writeMediaId } from './drive-calls.ts';
+
+const [GET_MEDIA_ID, GET_DISPLAY] = [0x0866, 0x037f];
+/** A drive that is called remote is spared the disk utilities that would read its sectors. */
+const REMOTE = { drive: 0x1000, file: 0x8000 };
+
+const fileOf = ({ files, pc }: Dos): OpenFile => files.get(pc.registers.bx);
+const checkDrive = ({ paths, pc }: Dos): unknown => paths.current(pc.registers.bl);
+
+/** What ANSI.SYS says of the screen. */
+function describeDisplay(dos: Dos): void {
+  const { columns, rows, isText } = dos.console.ansi.screen;
+  const words = Uint16Array.of(0, 14, 0, isText ? 1 : 2, 16, 0xffff, 0xffff, columns, rows);
+  dos.pc.memory.write(dos.dsDx, new Uint8Array(words.buffer));
+}
+
+const SUBFUNCTIONS: CallTable = {
+  0x00(dos) {
+    dos.pc.polled();
+    dos.pc.registers.ax = dos.pc.registers.dx = fileOf(dos).information;
+  },
+  0x01(dos) {
+    const file = fileOf(dos);
+    if (!file.isDevice) fail('INVALID_FUNCTION');
+    file.information = (file.information & 0xff00) | dos.pc.registers.dl | Information.DEVICE;
+  },
+  *0x06(dos) {
+    dos.pc.polled();
+    dos.pc.registers.al = (yield* fileOf(dos).peek()) === undefined ? 0 : 0xff;
+  },
+  0x07(dos) {
+    fileOf(dos);
+    dos.pc.polled();
+    dos.pc.registers.al = 0xff;
+  },
+  0x08(dos) {
+    checkDrive(dos);
+    dos.pc.registers.ax = 1;
+  },
+  0x09(dos) {
+    checkDrive(dos);
+    dos.pc.registers.dx = REMOTE.drive;
+  },
+  0x0a(dos) {
+    const { isDevice, information } = fileOf(dos);
+    dos.pc.registers.dx = isDevice ? information & ~REMOTE.file : information | REMOTE.file;
+  },
+  // The count of retries after a sharing violation. There are none: the call fails at once.
+  0x0b: () => undefined,
+  0x0c: (dos) =>
+    fileOf(dos).name === 'CON' && dos.pc.registers.cx === GET_DISPLAY ? describeDisplay(dos) : dos.unsupported(),
+  0x0d: (dos) => (checkDrive(dos) && dos.pc.registers.cx === GET_MEDIA_ID ? writeMediaId(dos) : dos.unsupported()),
+  0x0e: oneLetter,
+  0x0f: oneLetter,
+};
+
+/** Each drive has a single letter. */
+function oneLetter(dos: Dos): void {
+  checkDrive(dos);
+  dos.pc.registers.al = 0;
+}
+
+export const IOCTL_CALLS: CallTable = { 0x44: (dos, call) => dos.subfunction(SUBFUNCTIONS, call) };

@@ -1,0 +1,24 @@
+// Pipes and redirection.
+import { complain } from './program.ts';
+
+export interface Stage {
+  /** The command, with the redirections taken out. Spaces are kept, as ECHO and SET show them. */
+  readonly text: string;
+  readonly input?: string;
+  readonly output?: string;
+  readonly appends: boolean;
+}
+
+export function parseCommandLine(line: string): Stage[] {
+  const stages: { -readonly [Field in keyof Stage]: Stage[Field] }[] = [{ text: '', appends: false }];
+  for (const [whole, operator, target] of line.matchAll(/(>>|[<>])\s*([^\s<>|]*)|\||"[^"]*"|[^<>|"]+|"/g)) {
+    const stage = stages[stages.length - 1];
+    if (whole === '|') stages.push({ text: '', appends: false });
+    else if (operator === undefined) stage.text += whole;
+    else if (target === '') complain('Syntax error');
+    else if (operator === '<') stage.input = target;
+    else Object.assign(stage, { output: target, appends: operator === '>>' });
+  }
+  if (stages.length > 1 && stages.some(({ text }) => text.trim() === '')) complain('Syntax error');
+  return stages;
+}

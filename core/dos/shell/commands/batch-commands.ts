@@ -1,0 +1,93 @@
+import { breathe, type Task } from '../../../pc/task.ts';
+import { attempt } from '../../errors.ts';
+import type { Dos } from '../../kernel/dos.ts';
+import { STANDARD_INPUT } from '../../kernel/files.ts';
+import { findAll } from '../../kernel/search.ts';
+import { hasWildcard } from '../../names.ts';
+import { complain, print } from '../program.ts';
+import type { Shell } from '../shell.ts';
+import type { Commands } from './index.ts';
+
+const CONTROL_C = 3;
+
+/** Waits for a key. Undefined at the end of redirected input. */
+export function* readKey(dos: Dos, handle = STANDARD_INPUT, giveUp?: () => boolean): Task<number | undefined> {
+  const input = dos.files.get(handle);
+  const key = yield* input.readByte(giveUp);
+  if (key === 0) yield* input.readByte();
+  return key === CONTROL_C ? dos.raiseControlC() : key;
+}
+
+function matches(dos: Dos, pattern: string): string[] {
+  const folder = pattern.replace(/[^\\:]*$/, '');
+  return attempt(() => findAll(dos.paths.locate(pattern, true)))?.map(({ name }) => folder + name) ?? [];
+}
+
+function* runIf(shell: Shell, rest: string): Task {
+  const { dos } = shell;
+  const [, not, condition] = /^\s*(not\s+)?(.*)$/is.exec(rest) as RegExpExecArray;
+  const tests: [RegExp, (...parts: string[]) => boolean][] = [
+    [/^errorlevel[\s=]+(\d+)/i, (level) => shell.errorLevel >= Number(level)],
+    [
+      /^exist\s+(\S+)/i,
+      (name) => attempt(() => dos.files.deviceNamed(name)) !== undefined || matches(dos, name).length > 0,
+    ],
+    [/^((?:"[^"]*"|[^\s="])+|[^\s=]+)\s*==\s*((?:"[^"]*"|[^\s"])+|\S+)/, (left, right) => left === right],
+  ];
+  const [pattern, test] = tests.find(([syntax]) => syntax.test(condition)) ?? complain('Syntax error');
+  const [whole, ...parts] = pattern.exec(condition) as RegExpExecArray;
+  if (test(...parts) === (not === undefined)) yield* shell.execute(condition.slice(whole.length));
+}
+
+function* runFor(shell: Shell, rest: string): Task {
+  const { dos, batches } = shell;
+  const [, variable, set, command] =
+    /^\s*(%\S)\s+in\s*\(([^)]*)\)\s*do\s+(.+)$/is.exec(rest) ?? complain('Syntax error');
+  const items = set.split(/[\s,;=]+/).flatMap((item) => (hasWildcard(item) ? matches(dos, item) : item || []));
+  const batch = batches.at(-1);
+  for (const item of items) {
+    yield* shell.execute(command.replaceAll(variable, () => item));
+    yield* breathe();
+    dos.checkControlC();
+    // A GOTO, or another batch file, ends the loop.
+    if (shell.isExiting || batches.at(-1) !== batch || /^\s*goto\b/i.test(command)) return;
+  }
+}
+
+export const BATCH_COMMANDS: Commands = {
+  CALL: (shell, rest) => shell.execute(rest, true),
+  *ECHO(shell, rest) {
+    const word = /^\s/.test(rest) || rest === '' ? rest.trim().toUpperCase() : undefined;
+    if (word === 'ON' || word === 'OFF') shell.echoes = word === 'ON';
+    else yield* print(shell.dos, word === '' ? `ECHO is ${shell.echoes ? 'on' : 'off'}\n` : `${rest.slice(1)}\n`);
+  },
+  *EXIT(shell, rest) {
+    if (/^\s*\d+\s*$/.test(rest)) shell.errorLevel = Number(rest) & 0xff;
+    shell.isExiting = true;
+  },
+  FOR: runFor,
+  *GOTO({ batches }, rest) {
+    if (batches.at(-1)?.goTo(rest) === false) complain(`Label not found - ${rest.trim()}`);
+  },
+  IF: runIf,
+  // There is no upper memory to load into.
+  LH: (shell, rest) => shell.execute(rest),
+  LOADHIGH: (shell, rest) => shell.execute(rest),
+  *LOADFIX(shell, rest) {
+    shell.dos.loadsHigher = true;
+    try {
+      yield* shell.execute(rest);
+    } finally {
+      shell.dos.loadsHigher = false;
+    }
+  },
+  *PAUSE({ dos }) {
+    yield* print(dos, 'Press any key to continue . . .');
+    yield* readKey(dos);
+    yield* print(dos, '\n');
+  },
+  REM: breathe,
+  *SHIFT({ batches }) {
+    batches.at(-1)?.arguments.shift();
+  },
+};
