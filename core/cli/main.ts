@@ -1,4 +1,25 @@
 #!/usr/bin/env node
-import { Command } from 'commander';
+import { Command, CommanderError } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { UserError, messageOf } from '../base/errors.ts';
+import { addPortsCommand } from './ports.ts';
+import { addRunCommand } from './run.ts';
 
-await new Command('dosline').description('Runs DOS communication programs on real serial ports').parseAsync();
+/** As `env` and `timeout` use it, so that it is not taken for a DOS program's ERRORLEVEL. */
+const OUR_FAILURE = 125;
+
+const program = new Command('dosline').description(manifest.description).version(manifest.version).exitOverride();
+for (const addCommand of [addRunCommand, addPortsCommand]) addCommand(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : OUR_FAILURE;
+  } else {
+    console.error(
+      `dosline: ${error instanceof UserError || !(error instanceof Error) ? messageOf(error) : error.stack}`,
+    );
+    process.exitCode = OUR_FAILURE;
+  }
+}

@@ -1,0 +1,101 @@
+import { constants } from 'node:os';
+import { UserError, type Notice } from '../base/errors.ts';
+import { parseKeystrokes, type Keystroke } from '../base/keystrokes.ts';
+import { parsePortSpec } from '../base/port-spec.ts';
+import type { MachineConfig } from '../machine/config.ts';
+import { CodePage } from '../node/code-page.ts';
+import { systemClock } from '../node/system-clock.ts';
+import { Machine } from '../workbench/machine.ts';
+import { Switchboard } from '../workbench/ports/switchboard.ts';
+import { isInForeground, typeFromPipe, typeFromTerminal } from './run-input.ts';
+import { checkScreenFile, saveScreen } from './run-screen-file.ts';
+import { TerminalScreen } from './run-terminal-screen.ts';
+import type { RunOptions } from './run.ts';
+
+const TIMED_OUT = 124;
+/** Node's timers hold no more. */
+const MOST_TIMEOUT_SECONDS = 2_000_000;
+const [CONTROL_C, CONTROL_BRACKET] = ['\x03', '\x1d'];
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+function parseTimeoutMs(text: string): number {
+  const seconds = /^\d*\.?\d+$/.test(text) ? Number(text) : 0;
+  if (seconds > 0 && seconds <= MOST_TIMEOUT_SECONDS) return seconds * 1000;
+  throw new UserError(`"--timeout ${text}" is not a time: give seconds, above 0 and up to ${MOST_TIMEOUT_SECONDS}.`);
+}
+
+function say({ level, text }: Notice): void {
+  process.stderr.write(`dosline: ${level === 'info' ? '' : `${level}: `}${text}${process.stdin.isRaw ? '\r' : ''}\n`);
+}
+
+/** Joins standard input and output to the machine's keyboard and screen. Returns the function that parts them. */
+function connectConsole(machine: Machine, stop: (code: number) => void): () => void {
+  const { config } = machine;
+  const isTerminal = process.stdin.isTTY && isInForeground();
+  const showsScreen = isTerminal && process.stdout.isTTY && config.command === undefined;
+  const screen = showsScreen ? new TerminalScreen(process.stdout, new CodePage(config.codePage).glyphs) : undefined;
+  const type = (keystrokes: Keystroke[]): void => {
+    try {
+      machine.type(keystrokes);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      say({ level: 'warning', text: `Some input was not typed. ${error.message}` });
+    }
+  };
+  if (screen) machine.on('frame', (frame) => screen.show(frame)).watch(true);
+  else machine.on('output', (text, written) => process.stdout.write(text, written));
+  process.stdout.on('error', () => stop(128 + constants.signals.SIGPIPE));
+  if (isTerminal)
+    typeFromTerminal(type, screen ? CONTROL_BRACKET : CONTROL_C, () => stop(128 + constants.signals.SIGINT));
+  else if (!process.stdin.isTTY) typeFromPipe(machine, type).catch(() => machine.endInput());
+  return () => {
+    screen?.close();
+    if (isTerminal) process.stdin.setRawMode(false);
+    process.stdin.destroy();
+  };
+}
+
+/** Returns the exit code. */
+export async function runHeadless(config: MachineConfig, options: RunOptions): Promise<number> {
+  const keys = parseKeystrokes(options.keys ?? '');
+  const timeoutMs = options.timeout === undefined ? undefined : parseTimeoutMs(options.timeout);
+  if (options.screen !== undefined) checkScreenFile(options.screen);
+  const machine = new Machine(config, new Switchboard(systemClock));
+  machine.checkTypable(keys);
+  const capture =
+    options.capture === undefined
+      ? undefined
+      : (await import('../workbench/monitor/index.ts')).openCapture(options.capture, {
+          onFailure: (error) => say({ level: 'error', text: error.message }),
+        });
+  let stopCode: number | undefined;
+  const stop = (code: number): void => {
+    stopCode ??= code;
+    void machine.stop();
+  };
+  machine.on('notice', say);
+  if (capture) machine.on('trace', (index, event) => capture.record(index, event));
+  if (options.verbose) machine.on('log', (text) => say({ level: 'info', text }));
+  machine.on('state', (state) => {
+    if (state === 'waiting') say({ level: 'info', text: 'Waiting for a call.' });
+    if (state === 'starting') machine.type(keys);
+  });
+  // A second signal has its usual effect, for when the first cannot get the ports closed.
+  for (const signal of SIGNALS) process.once(signal, () => stop(128 + constants.signals[signal]));
+  const running = machine.run();
+  const timer = timeoutMs === undefined ? undefined : setTimeout(() => stop(TIMED_OUT), timeoutMs);
+  const usesStdio = config.ports.some((spec) => spec !== undefined && /^stdio$/i.test(parsePortSpec(spec).target));
+  const disconnect = usesStdio ? undefined : connectConsole(machine, stop);
+  const outcome = await running;
+  clearTimeout(timer);
+  disconnect?.();
+  await capture?.close();
+  if (options.screen !== undefined && machine.frame) await saveScreen(options.screen, machine.frame, config.codePage);
+  if (outcome.kind === 'failed') throw new UserError(outcome.message);
+  if (stopCode === TIMED_OUT && outcome.kind !== 'exited')
+    say({ level: 'info', text: `Stopped after ${options.timeout} seconds.` });
+  if (outcome.kind === 'exited' && !config.respawn) return outcome.code;
+  if (stopCode === undefined && outcome.kind === 'rebooted')
+    throw new UserError('The program restarted the PC, which ends the run.');
+  return stopCode ?? 128 + constants.signals.SIGHUP;
+}

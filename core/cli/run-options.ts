@@ -1,0 +1,82 @@
+// The flags that describe a machine, shared by `run` and `serve`.
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { UserError } from '../base/errors.ts';
+import { DEFAULT_SPEED, defaultConfig, parseSpeed, type DriveConfig, type MachineConfig } from '../machine/config.ts';
+import { checkCodePage } from '../node/code-page.ts';
+
+const PORT_FLAGS = ['com1', 'com2', 'com3', 'com4'] as const;
+
+export interface MachineOptions extends Partial<Record<(typeof PORT_FLAGS)[number], string>> {
+  readonly drive?: readonly string[];
+  readonly cpu?: string;
+  readonly codePage?: string;
+  readonly profile?: string;
+  readonly boot?: string;
+  readonly respawn?: boolean;
+}
+
+export function addMachineOptions(command: Command): Command {
+  command
+    .argument('[command...]', 'a DOS command line, after --')
+    .option(
+      '--drive <LETTER=DIR>',
+      'a folder as a drive, with ",ro" after it if read-only; repeatable (default: C is the current folder)',
+      (drive: string, earlier: string[] = []) => [...earlier, drive],
+    );
+  for (const flag of PORT_FLAGS) {
+    command.option(`--${flag} <SPEC>`, `what ${flag.toUpperCase()} is plugged into: TARGET[,key=value...]`);
+  }
+  return command
+    .option('--cpu <SPEED>', `xt, 286, 386, 486, max, or millions of instructions a second (default: ${DEFAULT_SPEED})`)
+    .option('--code-page <NUMBER>', "DOS's character set (default: 437)")
+    .option('--profile <FILE>', 'a saved set-up; the other flags override it')
+    .option('--boot <IMAGE>', 'start from a floppy or hard-disk image instead of the built-in DOS')
+    .option('--respawn', 'when the command ends, hang up, wait for the next call and run it again');
+}
+
+function parseDrive(text: string): DriveConfig {
+  const match = /^([a-y]):?=(.+?)(,ro)?$/is.exec(text);
+  if (!match) throw new UserError(`"--drive ${text}" is not a drive: write a letter from A to Y, such as C=folder.`);
+  const drive = { letter: match[1].toUpperCase(), folder: resolve(match[2]), readOnly: match[3] !== undefined };
+  if (!statSync(drive.folder, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new UserError(`Drive ${drive.letter}: cannot be ${drive.folder}, which is not a folder. Check the path.`);
+  }
+  return drive;
+}
+
+function mergeDrives(base: readonly DriveConfig[], texts: readonly string[]): DriveConfig[] {
+  const named = texts.map(parseDrive);
+  const twice = named.find((drive, index) => named.findIndex(({ letter }) => letter === drive.letter) !== index);
+  if (twice) throw new UserError(`Drive ${twice.letter}: is given twice. Keep one --drive for each letter.`);
+  const kept = base.filter((drive) => !named.some(({ letter }) => letter === drive.letter));
+  return [...kept, ...named].sort((a, b) => a.letter.localeCompare(b.letter));
+}
+
+/** The profile, if one is named, with the flags and the words of the DOS command line laid over it. */
+export async function configFromOptions(options: MachineOptions, words: readonly string[]): Promise<MachineConfig> {
+  const base =
+    options.profile === undefined
+      ? defaultConfig(process.cwd())
+      : (await import('../workbench/profiles/index.ts')).loadProfile(resolve(options.profile)).config;
+  const config: MachineConfig = {
+    ...base,
+    drives: mergeDrives(base.drives, options.drive ?? []),
+    ports: PORT_FLAGS.map((flag, index) => options[flag] ?? base.ports[index]),
+    cpu: options.cpu ?? base.cpu,
+    codePage: options.codePage === undefined ? base.codePage : checkCodePage(options.codePage),
+    command: words.length > 0 ? words.join(' ') : base.command,
+    respawn: options.respawn ?? base.respawn,
+    boot: options.boot === undefined ? base.boot : resolve(options.boot),
+    portFolders: PORT_FLAGS.map((flag) => (options[flag] === undefined ? undefined : process.cwd())),
+  };
+  parseSpeed(config.cpu);
+  if (config.boot !== undefined && config.command !== undefined) {
+    throw new UserError('A booted disk image cannot be given a DOS command line. Type it with --keys instead.');
+  }
+  if (config.respawn && config.command === undefined) {
+    throw new UserError('--respawn has nothing to run. Give a DOS command line after --.');
+  }
+  return config;
+}

@@ -1,0 +1,77 @@
+import { Worker } from 'node:worker_threads';
+import { messageOf } from '../base/errors.ts';
+import { ShareTable, createShareMemory } from '../dos/drives/share-table.ts';
+import { builtFile } from '../node/built-file.ts';
+import type { MachineConfig } from './config.ts';
+import { Doorbell } from './doorbell.ts';
+import { CALL_DRIVER, type FromWorker, type Outcome, type ToWorker, type WorkerData } from './messages.ts';
+
+/** A worker stuck in a host call, such as a read from a dead network drive, is ended after this. */
+const STOP_LIMIT_MS = 5000;
+/** A PC's JavaScript needs a few megabytes. The small nursery keeps each machine's memory low. */
+const HEAP_LIMITS = { maxYoungGenerationSizeMb: 4, maxOldGenerationSizeMb: 512 };
+
+/** One for the process, so that share modes and locks hold between its machines. */
+const shareTable = createShareMemory();
+let nextOwner = 1;
+
+export interface PcThreadListener {
+  /** A channel has news. */
+  callDriver(): void;
+  message(message: FromWorker): void;
+}
+
+/** One PC, from power-on to its end, as the main thread sees it. */
+export class PcThread {
+  readonly doorbell = new Doorbell();
+  /** Resolves once the thread is gone and its files are released. */
+  readonly ended: Promise<Outcome>;
+  readonly #worker: Worker;
+  #outcome: Outcome | undefined;
+
+  constructor(config: MachineConfig, listener: PcThreadListener) {
+    const owner = nextOwner++;
+    const workerData: WorkerData = { config, doorbell: this.doorbell.memory, shareTable, owner };
+    const worker = new Worker(builtFile('worker.js'), { workerData, resourceLimits: HEAP_LIMITS });
+    const crashed = (cause: string): Outcome => ({
+      kind: 'failed',
+      message: `The machine's thread crashed: ${cause}.`,
+    });
+    this.#worker = worker;
+    worker.on('message', (message: FromWorker | typeof CALL_DRIVER) => {
+      if (message === CALL_DRIVER) {
+        this.doorbell.answerCall();
+        listener.callDriver();
+      } else if (message.type === 'ended') this.#outcome ??= message.outcome;
+      else listener.message(message);
+    });
+    worker.on('error', (error) => (this.#outcome ??= crashed(messageOf(error))));
+    this.ended = new Promise((resolve) => {
+      worker.on('exit', (code) => {
+        new ShareTable(shareTable, owner).releaseAll();
+        resolve(this.#outcome ?? crashed(`it ended with code ${code}`));
+      });
+    });
+  }
+
+  send(message: ToWorker): void {
+    this.#worker.postMessage(message);
+    this.doorbell.ring();
+  }
+
+  /** Lets a guest go on that was held back by its output. */
+  outputWritten(length: number): void {
+    this.doorbell.addUnwrittenOutput(-length);
+    this.doorbell.ring();
+  }
+
+  async stop(): Promise<void> {
+    this.send({ type: 'stop' });
+    const timer = setTimeout(() => {
+      this.#outcome ??= { kind: 'stopped' };
+      void this.#worker.terminate();
+    }, STOP_LIMIT_MS);
+    await this.ended;
+    clearTimeout(timer);
+  }
+}

@@ -1,0 +1,54 @@
+import { UserError } from '../../base/errors.ts';
+import { choiceKey, readKeys, type KeyTable } from '../../base/keys.ts';
+import { parsePortSpec, type PortSpec } from '../../base/port-spec.ts';
+import { DRIVER_KEYS, driverOptions } from '../../fas/options.ts';
+import { PRESETS } from '../../fas/presets.ts';
+import { findTarget } from '../../lines/targets.ts';
+import { UART_KEYS, uartOptions } from '../../uart/options.ts';
+
+const PRESET_KEYS = {
+  preset: choiceKey('A usual cabling, which sets the keys that go with it.', Object.keys(PRESETS)),
+};
+
+/** The keys that every target takes. */
+export const COMMON_KEYS: KeyTable = { ...PRESET_KEYS, ...DRIVER_KEYS, ...UART_KEYS };
+
+/** Checks a SPEC's target and every key, and returns it with its preset spelt out. */
+export function checkPortSpec(text: string): PortSpec {
+  const spec = parsePortSpec(text);
+  const target = findTarget(spec.target);
+  const table = { ...target.keys, ...COMMON_KEYS };
+  const unknown = Object.keys(spec.keys).find((name) => !Object.hasOwn(table, name));
+  if (unknown !== undefined) {
+    throw new UserError(`"${unknown}" is not a key of ${spec.target}. Use one of: ${Object.keys(table).join(', ')}.`);
+  }
+  readKeys(table, spec.keys);
+  target.check?.(spec);
+  const { preset } = readKeys(PRESET_KEYS, spec.keys);
+  const keys = { ...(preset && PRESETS[preset].keys), ...spec.keys };
+  if ('minor' in spec.keys && !('flow' in spec.keys)) delete keys.flow;
+  driverOptions(keys);
+  return { target: spec.target, keys };
+}
+
+/** The SPEC that a port has when none is given: COM1 and COM2 are always there. */
+export function specTextOf(ports: readonly (string | undefined)[], index: number): string | undefined {
+  return ports[index] ?? (index < 2 ? 'none' : undefined);
+}
+
+/** Checks a machine's ports together. */
+export function checkPorts(ports: readonly (string | undefined)[]): void {
+  const bases = [0, 1, 2, 3].map((index) => {
+    const text = specTextOf(ports, index);
+    try {
+      return text === undefined ? undefined : uartOptions(checkPortSpec(text).keys, index).base;
+    } catch (error) {
+      throw error instanceof UserError ? new UserError(`COM${index + 1}: ${error.message}`) : error;
+    }
+  });
+  const clash = bases.findIndex((base, index) => base !== undefined && bases.indexOf(base) !== index);
+  if (clash < 0) return;
+  throw new UserError(
+    `COM${bases.indexOf(bases[clash]) + 1} and COM${clash + 1} have the same address. Change the base of one.`,
+  );
+}

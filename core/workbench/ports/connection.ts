@@ -1,0 +1,178 @@
+import { UserError } from '../../base/errors.ts';
+import type { PortSpec } from '../../base/port-spec.ts';
+import { DEFAULT_FORMAT } from '../../base/serial.ts';
+import type { TraceObserver } from '../../base/trace.ts';
+import { DriverEnd } from '../../channel/driver-end.ts';
+import { createChannel } from '../../channel/layout.ts';
+import { divisorOf } from '../../fas/config.ts';
+import { DosMode } from '../../fas/dos-mode.ts';
+import { DriverError } from '../../fas/driver-error.ts';
+import type { Handle } from '../../fas/handle.ts';
+import { encodeMinor, isDialIn, type Flow, type Mode } from '../../fas/minor.ts';
+import { driverOptions, type DriverOptions } from '../../fas/options.ts';
+import { DEFAULT_TERMIO } from '../../fas/termio.ts';
+import type { Opening, Unit } from '../../fas/unit.ts';
+import type { WireSnapshot } from '../../fas/wire.ts';
+import type { MouseMotion } from '../../lines/line.ts';
+import { findTarget } from '../../lines/targets.ts';
+import type { PortPlug } from '../../machine/messages.ts';
+import type { Lease } from './switchboard.ts';
+
+/** The driver's side of a COM port. */
+export interface PortSnapshot extends WireSnapshot {
+  readonly mode: Mode;
+  readonly flow: Flow;
+  /** Whether this machine has the line now, rather than waiting for it or being stopped. */
+  readonly isOpen: boolean;
+  /** The carrier is one that comes and goes, and it is up. */
+  readonly inCall: boolean;
+}
+
+/** What an open port needs of its machine. */
+export interface GuestHooks {
+  /** The channel has news for the UART. */
+  notify(): void;
+  /** The carrier was lost, with `clocal=off`. */
+  hungUp(): void;
+}
+
+/** A machine's COM port on a line. It holds the line from one run of the machine to the next. */
+export class Connection {
+  readonly #lease: Lease;
+  readonly #observer: TraceObserver;
+  #spec: PortSpec;
+  #options: DriverOptions;
+  #opening: Opening | undefined;
+  #open: { readonly handle: Handle; readonly dos: DosMode; readonly plug: PortPlug } | undefined;
+
+  constructor(spec: PortSpec, lease: Lease, observer: TraceObserver) {
+    this.#spec = spec;
+    this.#options = driverOptions(spec.keys);
+    this.#lease = lease;
+    this.#observer = observer;
+    const { signals, status } = lease.unit.wire.snapshot();
+    observer({ kind: 'signals', signals });
+    observer({ kind: 'status', status });
+    lease.unit.wire.observers.add(observer);
+  }
+
+  get spec(): PortSpec {
+    return this.#spec;
+  }
+
+  get unit(): Unit {
+    return this.#lease.unit;
+  }
+
+  get dialsIn(): boolean {
+    return isDialIn(this.#options.mode);
+  }
+
+  /** Resolves when DOS may have the port: for a dial-in that `waitsForCall`, when the carrier has come. */
+  async open(hooks: GuestHooks, waitsForCall: boolean): Promise<PortPlug> {
+    const { mode, config, termio, watchCarrier } = this.#options;
+    const { driver, unit, unitNumber } = this.#lease;
+    // A port that answers calls has its lines up before DOS starts. Any other is like the PC's own, with them down.
+    const signals = { dtr: this.dialsIn, rts: this.dialsIn, break: false };
+    const baud = Math.min(config.baudBase, config.lockedBaud ?? DEFAULT_FORMAT.baud);
+    const { dataBits, parity, stopBits } = DEFAULT_FORMAT;
+    const isEmpty = findTarget(this.#spec.target).syntax === 'none';
+    if (!unit.isOpen) unit.wire.configure(config);
+    this.#opening = driver.open(encodeMinor({ unit: unitNumber, mode, flow: this.#flow }), {
+      alone: true,
+      nonBlocking: !waitsForCall,
+      dosLines: signals,
+      termio: { ...termio, baud, ...(isEmpty && { hupcl: false }) },
+    });
+    const handle = await this.#opening.handle.catch((error: unknown) => {
+      this.#lease.yield();
+      if (!(error instanceof DriverError) || error.code !== 'EBUSY') throw error;
+      const remedy = unit.isOpen ? 'Try again when it is free.' : 'Give the machine that waits mode=dialin-shared.';
+      throw new UserError(`${this.#spec.target} is busy: ${error.message}. ${remedy}`);
+    });
+    unit.wire.configure(config);
+    const channel = createChannel();
+    const initial = { format: { dataBits, parity, stopBits, divisor: divisorOf(config, baud) }, signals };
+    const plug = { channel, keys: this.#spec.keys, initial };
+    handle.onHangUp = hooks.hungUp;
+    this.#open = { handle, dos: new DosMode(handle, new DriverEnd(channel, hooks.notify), watchCarrier), plug };
+    return plug;
+  }
+
+  /** Whether `spec` differs only in keys that can change on an open port, with no hang-up. */
+  canBecome(spec: PortSpec): boolean {
+    const lineKeys = Object.keys(findTarget(spec.target).keys ?? {});
+    const isSameLine =
+      spec.target === this.#spec.target && lineKeys.every((name) => spec.keys[name] === this.#spec.keys[name]);
+    return isSameLine && this.#open !== undefined && driverOptions(spec.keys).mode === this.#options.mode;
+  }
+
+  /** Returns the plug for the UART, on the same channel. */
+  become(spec: PortSpec): PortPlug | undefined {
+    this.#spec = spec;
+    this.#options = driverOptions(spec.keys);
+    this.unit.wire.configure((this.#lease.config = this.#options.config));
+    if (!this.#open) return undefined;
+    const { handle, plug } = this.#open;
+    handle.session.flow = this.#flow;
+    handle.setTermio({ ...DEFAULT_TERMIO, ...this.#options.termio });
+    return { ...plug, keys: spec.keys };
+  }
+
+  service(): void {
+    this.#open?.dos.service();
+  }
+
+  suspend(isSuspended: boolean): void {
+    this.#open?.dos.suspend(isSuspended);
+  }
+
+  releaseOutput(): void {
+    this.#open?.dos.releaseOutput();
+  }
+
+  moveMouse(motion: MouseMotion): void {
+    this.unit.wire.line.moveMouse?.(motion);
+  }
+
+  snapshot(): PortSnapshot {
+    const wire = this.unit.wire.snapshot();
+    const { syntax } = findTarget(this.#spec.target);
+    const hasCalls = !['loopback', 'file:PATH'].includes(syntax) && wire.counters.changes.dcd > 0;
+    const isOpen = this.#open !== undefined;
+    return {
+      ...wire,
+      mode: this.#options.mode,
+      flow: this.#flow,
+      isOpen,
+      inCall: isOpen && hasCalls && wire.status.dcd,
+    };
+  }
+
+  /** Gives up an open that waits. */
+  cancel(): void {
+    this.#opening?.cancel();
+  }
+
+  /** Sends what the program left, giving up on output that does not move for `patienceMs`, and hangs up. */
+  async close(patienceMs?: number): Promise<void> {
+    const open = this.#open;
+    this.cancel();
+    if (!open) return;
+    await open.dos.drain(patienceMs);
+    this.#open = undefined;
+    open.dos.detach();
+    await open.handle.close({ discard: true });
+    this.#lease.yield();
+  }
+
+  async release(): Promise<void> {
+    await this.close();
+    await this.#lease.release();
+    this.unit.wire.observers.delete(this.#observer);
+  }
+
+  get #flow(): Flow {
+    return this.#options.flow ?? this.unit.wire.line.traits.defaultFlow;
+  }
+}

@@ -1,0 +1,103 @@
+import type { Clock } from '../../base/clock.ts';
+import { UserError } from '../../base/errors.ts';
+import type { PortSpec } from '../../base/port-spec.ts';
+import type { UnitConfig } from '../../fas/config.ts';
+import { DriverError } from '../../fas/driver-error.ts';
+import { Driver } from '../../fas/driver.ts';
+import { UNIT_COUNT, isDialIn } from '../../fas/minor.ts';
+import { driverOptions } from '../../fas/options.ts';
+import { HANG_UP_DELAY_MS, type Unit } from '../../fas/unit.ts';
+import { findTarget } from '../../lines/targets.ts';
+
+/** One use of a line, which stays open while it has any. */
+export interface Lease {
+  readonly driver: Driver;
+  readonly unitNumber: number;
+  readonly unit: Unit;
+  /** The unit's configuration as this user wants it. A shared line has that of whoever opened it last. */
+  config: UnitConfig;
+  /** Gives the line the configuration of another user, such as a dial-in that waits on it. */
+  yield(): void;
+  release(): Promise<void>;
+}
+
+interface OpenLine {
+  readonly driver: Driver;
+  readonly unitNumber: number;
+  readonly leases: Set<Lease>;
+}
+
+/** The process's one driver, and the lines under it. A device is opened once, whoever uses it. */
+export class Switchboard {
+  readonly clock: Clock;
+  readonly #driver: Driver;
+  readonly #shared = new Map<string, OpenLine>();
+  /** Opens and closes of a shared line take turns, so that a device is never opened while it is still closing. */
+  readonly #turns = new Map<string, Promise<unknown>>();
+
+  constructor(clock: Clock) {
+    this.clock = clock;
+    this.#driver = new Driver(clock);
+  }
+
+  /** `spec` has been checked. Rejects with a `UserError`. */
+  lease(spec: PortSpec, folder: string): Promise<Lease> {
+    const identity = findTarget(spec.target).identify?.(spec, folder);
+    return this.#inTurn(identity, async () => {
+      const line = this.#shared.get(identity ?? '') ?? (await this.#open(spec, folder));
+      if (identity !== undefined) this.#shared.set(identity, line);
+      const { driver, unitNumber, leases } = line;
+      const unit = driver.unit(unitNumber);
+      const lease: Lease = {
+        driver,
+        unitNumber,
+        unit,
+        config: driverOptions(spec.keys).config,
+        yield() {
+          const other = [...leases].find((user) => user !== lease);
+          if (other && !unit.isOpen) unit.wire.configure(other.config);
+        },
+        release: () => this.#inTurn(identity, () => this.#release(identity, line, lease)),
+      };
+      leases.add(lease);
+      return lease;
+    });
+  }
+
+  #inTurn<T>(identity: string | undefined, action: () => Promise<T>): Promise<T> {
+    if (identity === undefined) return action();
+    const result = (this.#turns.get(identity) ?? Promise.resolve()).then(action);
+    const turn: Promise<unknown> = result
+      .catch(() => undefined)
+      .then(() => this.#turns.get(identity) === turn && this.#turns.delete(identity));
+    this.#turns.set(identity, turn);
+    return result;
+  }
+
+  async #open(spec: PortSpec, folder: string): Promise<OpenLine> {
+    const { config, mode } = driverOptions(spec.keys);
+    const target = findTarget(spec.target);
+    const line = await target.open(spec, { clock: this.clock, folder, dialsIn: isDialIn(mode) });
+    // Every machine has empty ports, which must not use up the units.
+    const driver = target.syntax === 'none' ? new Driver(this.clock) : this.#driver;
+    try {
+      return { driver, unitNumber: driver.attach(line, config), leases: new Set() };
+    } catch (error) {
+      await line.close();
+      if (!(error instanceof DriverError)) throw error;
+      throw new UserError(
+        `Cannot open ${spec.target}: ${UNIT_COUNT} lines are open, which is the most. Unplug another first.`,
+      );
+    }
+  }
+
+  async #release(identity: string | undefined, { driver, unitNumber, leases }: OpenLine, lease: Lease): Promise<void> {
+    if (!leases.delete(lease) || leases.size > 0) return;
+    this.#shared.delete(identity ?? '');
+    // A real modem needs the moment to send what it holds.
+    if (lease.unit.isAboutToHangUp && lease.unit.wire.line.traits.timed) {
+      await new Promise<void>((resolve) => this.clock.after(HANG_UP_DELAY_MS, resolve));
+    }
+    await driver.detach(unitNumber);
+  }
+}
