@@ -1,0 +1,70 @@
+import { same } from '../../base/serial.ts';
+import type { Counters } from '../../fas/counters.ts';
+import type { Case, Finding, PortFacts } from './finding.ts';
+import { RULES } from './rules.ts';
+
+export type { Finding, PortFacts, Remedy } from './finding.ts';
+
+/** This many good bytes in a row show that the format is right now. */
+const CLEAN_BYTES = 200;
+
+const errorsIn = ({ framingErrors, parityErrors }: Counters): number => framingErrors + parityErrors;
+const unreadIn = ({ wire, guest }: PortFacts): number => wire.receiveRing.length + (guest?.waitingBytes ?? 0);
+const readIn = (facts: PortFacts): number =>
+  facts.wire.counters.received - facts.wire.counters.lostReceived - unreadIn(facts);
+
+/** Turns one port's totals into what has happened lately, so that a finding ends when its cause does. */
+class History {
+  #last: PortFacts | undefined;
+  #counted: Counters | undefined;
+  #sentBefore = 0;
+  #receivedAtError = 0;
+  #readMs = 0;
+
+  update(facts: PortFacts, nowMs: number): Pick<Case, 'recent' | 'bytesSent' | 'unreadForMs'> {
+    const last = this.#last;
+    const { counters } = facts.wire;
+    const sent = facts.guest?.bytesSent ?? 0;
+    this.#last = facts;
+    if (!last || unreadIn(last) === 0 || unreadIn(facts) === 0 || readIn(facts) !== readIn(last)) this.#readMs = nowMs;
+    if (!last || errorsIn(counters) !== errorsIn(last.wire.counters)) this.#receivedAtError = counters.received;
+
+    const isRemapped = last !== undefined && last.spec !== facts.spec;
+    const isReformatted = last !== undefined && !same(last.wire.actualFormat, facts.wire.actualFormat);
+    if (isRemapped || isReformatted || counters.received - this.#receivedAtError >= CLEAN_BYTES)
+      this.#counted = counters;
+    if (isRemapped) this.#sentBefore = sent;
+    // A reset starts the totals again.
+    if (sent < this.#sentBefore) this.#sentBefore = 0;
+    if (counters.received < (this.#counted?.received ?? 0)) this.#counted = undefined;
+
+    const since = (name: keyof Case['recent']): number => counters[name] - (this.#counted?.[name] ?? 0);
+    return {
+      recent: {
+        received: since('received'),
+        framingErrors: since('framingErrors'),
+        parityErrors: since('parityErrors'),
+      },
+      bytesSent: sent - this.#sentBefore,
+      unreadForMs: nowMs - this.#readMs,
+    };
+  }
+}
+
+/** Says in plain words what is wrong with one machine's ports. */
+export class Diagnosis {
+  readonly #histories: History[] = [];
+
+  /** Call it about once a second or more while the machine runs, and not while it is paused. */
+  update(all: readonly (PortFacts | undefined)[], nowMs: number): Finding[] {
+    return all.flatMap((facts, port) => {
+      if (!facts) return [];
+      const lately = (this.#histories[port] ??= new History()).update(facts, nowMs);
+      const subject = { ...facts, ...lately, port, name: `COM${port + 1}`, all };
+      return Object.entries(RULES).flatMap(([kind, rule]) => {
+        const found = rule(subject);
+        return found ? [{ id: `${kind}:${port}`, port, ...found }] : [];
+      });
+    });
+  }
+}
