@@ -183,8 +183,8 @@ export class ComPort {
   }
 
   #watchHangUp(): void {
-    if (!this.uart.hasOutput) return;
-    this.#hangUpTimer ??= this.#wiring.clock.after(HANG_UP_PATIENCE_MS, () => {
+    if (!this.uart.hasOutput || this.#hangUpTimer) return;
+    this.#hangUpTimer = this.#wiring.clock.after(HANG_UP_PATIENCE_MS, () => {
       this.#hangUpTimer = undefined;
       if (this.#isWireFull) this.uart.clearTransmitter();
       else if (this.uart.hasQueuedSettings) this.#watchHangUp();

@@ -123,7 +123,8 @@ export class BufferedPort {
     port.reportHeld();
     const wantsXoff =
       (this.flow & FlowFlag.SEND_XOFF) !== 0 && input.length > XOFF_MARKS[this.#hasSentXoff ? 'low' : 'high'];
-    if (wantsXoff !== this.#hasSentXoff) port.setRegister(Register.DATA, (this.#hasSentXoff = wantsXoff) ? XOFF : XON);
+    if (wantsXoff !== this.#hasSentXoff) port.setRegister(Register.DATA, wantsXoff ? XOFF : XON);
+    this.#hasSentXoff = wantsXoff;
     const isHeld =
       this.isStoppedByXoff || this.isStoppedByProgram || (this.flow & FlowFlag.HARDWARE && !(status & MSR.CTS));
     while (!isHeld && output.length > 0 && uart.peek(Register.LSR) & LSR.THR_EMPTY)

@@ -1,0 +1,82 @@
+import { onTestFinished } from 'vitest';
+import { DEFAULT_FORMAT, SIGNALS_LOW } from '../../core/base/serial.ts';
+import { DriverEnd } from '../../core/channel/driver-end.ts';
+import { createChannel } from '../../core/channel/layout.ts';
+import { ShareTable, createShareMemory } from '../../core/dos/drives/share-table.ts';
+import { Computer } from '../../core/machine/computer.ts';
+import { defaultConfig, type MachineConfig } from '../../core/machine/config.ts';
+import { assemble } from './assemble.ts';
+import { drive } from './pc.ts';
+import { scratchFolder } from './scratch.ts';
+
+const shareTable = createShareMemory();
+let nextOwner = 1;
+
+export interface DosSetup extends Partial<MachineConfig> {
+  files?: Record<string, string | Uint8Array>;
+  /** The SPEC keys of COM1. */
+  keys?: Record<string, string>;
+}
+
+/** A whole PC with DOS in this thread, on the guest's clock alone. The test holds the driver's end of COM1. */
+export async function startDos({ files, keys = {}, ...setup }: DosSetup = {}) {
+  const folder = setup.folder ?? scratchFolder(files);
+  const seen = { output: '', code: undefined as number | undefined, log: [] as string[], tones: [] as number[] };
+  const owner = nextOwner++;
+  onTestFinished(() => new ShareTable(shareTable, owner).releaseAll());
+  const computer = await Computer.create(
+    { config: { ...defaultConfig(folder), ...setup }, shareTable, owner },
+    {
+      output: (text) => (seen.output += text),
+      exited: (code) => (seen.code = code),
+      log: (text) => seen.log.push(text),
+      tone: (hertz) => seen.tones.push(hertz),
+      programChanged: () => undefined,
+      channelChanged: () => pump(),
+    },
+  );
+  const { pc } = computer;
+  const [channel, unused] = [createChannel(), createChannel()];
+  const end = new DriverEnd(channel, () => pc.clock.after(0, () => computer.servicePorts()));
+  /** All that has left COM1, in order: bytes, formats and signals. */
+  const events: unknown[] = [];
+  const com1 = {
+    end,
+    events,
+    isHeld: false,
+    text: () => Buffer.from(events.filter((event) => typeof event === 'number')).toString('latin1'),
+  };
+  function pump() {
+    const byte = new Uint8Array(1);
+    while (end.hasOutput && !com1.isHeld) {
+      const setting = end.peekSetting();
+      if (setting) end.takeSetting();
+      else end.takeBytes(byte);
+      events.push(!setting ? byte[0] : setting.kind === 'format' ? setting.format : setting.signals);
+    }
+  }
+  const { baud, ...framing } = DEFAULT_FORMAT;
+  const initial = { format: { ...framing, divisor: 115_200 / baud }, signals: SIGNALS_LOW };
+  computer.start([
+    { channel, keys, initial },
+    { channel: unused, keys: {}, initial },
+  ]);
+  const machine = drive(pc);
+  const finish = (limitMs?: number) => {
+    machine.runUntil(() => seen.code !== undefined && !computer.isSending, limitMs);
+    return { ...seen, output: seen.output.replaceAll('\r\n', '\n') };
+  };
+  return { ...machine, computer, folder, seen, com1, finish };
+}
+
+/** Runs a command line to its end. Line ends in the output become `\n`. */
+export async function runDos(command: string, setup: DosSetup & { type?: string } = {}) {
+  const machine = await startDos({ ...setup, command });
+  if (setup.type) machine.type(setup.type);
+  return { ...machine, ...machine.finish() };
+}
+
+/** A program with the macros of `test/guests/dos.inc`. It ends after its last line, and `data` follows. */
+export function program(source: string, data = '') {
+  return assemble(`%include "dos.inc"\n${source}\n dos 4C00h\n${data}\n routines`);
+}
