@@ -1,4 +1,6 @@
 // What the service asks of the program that hosts it, and what it offers in return.
+import type { Notice } from '../../base/errors.ts';
+import type { HostPortInfo } from '../../lines/host/list-ports.ts';
 import type { MachineConfig } from '../../machine/config.ts';
 import type { ServiceMessage } from '../protocol/messages.ts';
 import type { PathPurpose } from '../protocol/paths.ts';
@@ -12,6 +14,8 @@ export interface WorkbenchHost {
   choosePath?(purpose: PathPurpose, start: string): Promise<string | undefined>;
   /** Some machine is now in a call, or none is any more. */
   callChanged?(inCall: boolean): void;
+  /** A warning or an error, which the page shows too. */
+  alerted?(notice: Notice): void;
   /** Called at the start too. */
   settingsChanged?(settings: Settings): void;
 }
@@ -20,10 +24,12 @@ export interface WorkbenchOptions {
   readonly host?: WorkbenchHost;
   /** Drive C: of a machine for which the user has chosen no folder. It is made if it is missing. */
   readonly folder: string;
-  /** The machine to start with. By default it has a modem on COM1 and a loopback plug on COM2. */
-  readonly first?: { readonly name?: string; readonly config: MachineConfig; readonly profilePath?: string };
+  /** The machine to start with. Unless it has ports or a profile, it gets a modem on COM1 and a loopback plug on COM2. */
+  readonly first?: { readonly config: MachineConfig; readonly profilePath?: string };
   /** By default `DOSLINE_CONFIG_DIR`, or else the user's configuration folder. */
   readonly settingsFolder?: string;
+  /** By default the system's list. */
+  listPorts?(): Promise<HostPortInfo[]>;
 }
 
 /** One page's connection. A page that reloads needs a new one. */

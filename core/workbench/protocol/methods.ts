@@ -1,0 +1,127 @@
+// Every call that the page can make. The page imports only the types, so zod stays out of its bundle.
+import { isAbsolute } from 'node:path';
+import { z } from 'zod';
+import { MAX_PAGE_ROWS, MAX_SEARCH_LENGTH, MAX_WAVEFORM_COLUMNS, PORT_COUNT } from '../monitor/rows.ts';
+import type { Match, Page, Waveform } from '../monitor/rows.ts';
+import { MOST_TYPED_CHARACTERS } from './limits.ts';
+import { PATH_PURPOSES, type PathPurposeName } from './paths.ts';
+import type { Catalog, Draft, Listing } from './state.ts';
+
+const MOST_PROGRAM_SPEEDS = 256;
+const MOST_MICKEYS = 32_767;
+
+const text = z.string().max(4096);
+const path = text.refine((value) => isAbsolute(value) && !value.includes('\0'), 'expected a full path');
+const name = z.string().trim().min(1).max(200);
+const speed = z.string().max(32);
+const id = z.int().min(0);
+const port = id.max(PORT_COUNT - 1);
+const purpose = z.enum(Object.keys(PATH_PURPOSES) as PathPurposeName[]);
+const fraction = z.number().min(0).max(1);
+const mickeys = z.int().min(-MOST_MICKEYS).max(MOST_MICKEYS);
+
+/** JSON turns a gap in an array into null. */
+const perPort = (item: z.ZodString): z.ZodType<readonly (string | undefined)[]> =>
+  z.array(item.nullish().transform((value) => value ?? undefined)).max(PORT_COUNT);
+
+const programSpeeds = z
+  .record(z.string().max(12), speed)
+  .refine((speeds) => Object.keys(speeds).length <= MOST_PROGRAM_SPEEDS, 'too many programs');
+
+const config = z.strictObject({
+  drives: z
+    .array(z.strictObject({ letter: z.string().regex(/^[A-Y]$/), folder: path, readOnly: z.boolean() }))
+    .max(25)
+    .readonly(),
+  ports: perPort(text),
+  cpu: speed,
+  programSpeeds,
+  codePage: z.int(),
+  command: text.optional(),
+  stay: z.boolean(),
+  respawn: z.boolean(),
+  boot: path.optional(),
+  folder: path,
+  portFolders: perPort(path).optional(),
+});
+
+export const PREFERENCES = z.object({
+  theme: z.enum(['system', 'light', 'dark']),
+  scaling: z.enum(['fit', 'whole']),
+  sound: z.boolean(),
+  showPorts: z.boolean(),
+  showWelcome: z.boolean(),
+});
+
+export const PARAMS = {
+  catalog: z.strictObject({}),
+  setPreferences: PREFERENCES.partial().strict(),
+  forgetProfile: z.strictObject({ path }),
+
+  /** Reads a program, folder, disk image, profile or foreign configuration. Nothing is run. */
+  inspect: z.strictObject({ path }),
+  browse: z.strictObject({ folder: path, purpose }),
+  choosePath: z.strictObject({ purpose, start: path }),
+  checkPort: z.strictObject({ spec: text }),
+
+  createMachine: z.strictObject({ name, config, profilePath: path.optional() }),
+  closeMachine: z.strictObject({ machine: id }),
+  /** Chooses the machine whose screen, sound and lamps this page is sent. */
+  watch: z.strictObject({ machine: id.optional() }),
+  control: z.strictObject({ machine: id, action: z.enum(['pause', 'resume', 'reset']) }),
+  /** Restarts the machine unless only its name and speeds differ. Its ports stay as they are. */
+  reconfigure: z.strictObject({ machine: id, name, config }),
+  saveProfile: z.strictObject({ machine: id, path }),
+  setPort: z.strictObject({ machine: id, port, spec: text }),
+  swapPorts: z.strictObject({ machine: id, port, other: port }),
+  releaseOutput: z.strictObject({ machine: id, port }),
+
+  scancodes: z.strictObject({ machine: id, scancodes: z.array(z.int().min(0).max(255)).max(256).readonly() }),
+  type: z.strictObject({ machine: id, text: z.string().max(MOST_TYPED_CHARACTERS) }),
+  cancelTyping: z.strictObject({ machine: id }),
+  mouse: z.strictObject({ machine: id, x: fraction, y: fraction, dx: mickeys, dy: mickeys, buttons: id.max(7) }),
+
+  tracePage: z.strictObject({
+    machine: id,
+    port: port.optional(),
+    start: id.optional(),
+    count: id.min(1).max(MAX_PAGE_ROWS),
+  }),
+  traceWaveform: z.strictObject({
+    machine: id,
+    port,
+    endMs: z.number().optional(),
+    spanMs: z.number().positive(),
+    columns: id.min(1).max(MAX_WAVEFORM_COLUMNS),
+  }),
+  searchTrace: z.strictObject({
+    machine: id,
+    port: port.optional(),
+    text: z.string().max(MAX_SEARCH_LENGTH),
+    hex: z.boolean(),
+    from: z.object({ row: id, offset: id }).optional(),
+    backward: z.boolean(),
+  }),
+  clearTrace: z.strictObject({ machine: id }),
+  exportTrace: z.strictObject({ machine: id, path }),
+};
+
+export type Method = keyof typeof PARAMS;
+export type Params<M extends Method> = z.output<(typeof PARAMS)[M]>;
+
+interface Results {
+  catalog: Catalog;
+  inspect: Draft;
+  browse: Listing;
+  choosePath: string | undefined;
+  createMachine: number;
+  tracePage: Page;
+  traceWaveform: Waveform;
+  searchTrace: Match | undefined;
+}
+export type Result<M extends Method> = M extends keyof Results ? Results[M] : undefined;
+
+export const CLIENT_MESSAGE = z.discriminatedUnion('type', [
+  z.strictObject({ type: z.literal('next') }),
+  z.strictObject({ type: z.literal('call'), id, method: z.string().max(64), params: z.unknown() }),
+]);

@@ -1,0 +1,72 @@
+// What the toolbar, the tabs and the native menus do to a machine.
+import { useState, type ReactNode } from 'react';
+import { needsRestart } from '../../core/workbench/protocol/setups.ts';
+import type { MachineSummary, Setup } from '../../core/workbench/protocol/state.ts';
+import { call } from '../connection/service.ts';
+import { Dialog, ask, confirm } from '../controls/dialog.tsx';
+import { choosePath } from '../shell/file-browser.tsx';
+import { toast } from '../shell/toasts.tsx';
+import { CommandField, SetupFields, finished } from '../start/setup-fields.tsx';
+
+function mayInterrupt({ name, portsInCall }: MachineSummary, verb: string): Promise<boolean> | true {
+  if (portsInCall.length === 0) return true;
+  const ports = portsInCall.map((port) => `COM${port + 1}`).join(' and ');
+  return confirm(
+    `${verb} during a call?`,
+    `“${name}” is using ${ports}. This ends the call or the transfer.`,
+    `Hang up and ${verb.toLowerCase()}`,
+  );
+}
+
+export async function closeMachine(machine: MachineSummary): Promise<void> {
+  if (await mayInterrupt(machine, 'Close')) await call('closeMachine', { machine: machine.id });
+}
+
+export async function resetMachine(machine: MachineSummary): Promise<void> {
+  if (await mayInterrupt(machine, 'Reset')) await call('control', { machine: machine.id, action: 'reset' });
+}
+
+function suggestedPath({ config: { folder }, name }: MachineSummary, extension: string): string {
+  return `${folder}${folder.startsWith('/') ? '/' : '\\'}${name.replace(/[\\/:*?"<>|]/g, '-')}.${extension}`;
+}
+
+export async function exportTrace(machine: MachineSummary): Promise<void> {
+  const path = await choosePath('save-trace', suggestedPath(machine, 'txt'));
+  if (path === undefined) return;
+  await call('exportTrace', { machine: machine.id, path });
+  toast({ level: 'info', text: 'Exported the trace.' });
+}
+
+export async function saveProfile(machine: MachineSummary, path: string | undefined): Promise<void> {
+  const chosen = path ?? (await choosePath('save-profile', machine.profilePath ?? suggestedPath(machine, 'dosline')));
+  if (chosen === undefined) return;
+  await call('saveProfile', { machine: machine.id, path: chosen });
+  toast({ level: 'info', text: 'Saved the profile.' });
+}
+
+function SettingsDialog({ machine, onDone }: { readonly machine: MachineSummary; onDone(): void }): ReactNode {
+  const [setup, setSetup] = useState<Setup>(machine);
+  const { config } = setup;
+  const restarts = needsRestart(machine.config, finished(setup).config);
+  const apply = async (): Promise<void> => {
+    if (restarts && !(await mayInterrupt(machine, 'Restart'))) return;
+    await call('reconfigure', { machine: machine.id, ...finished(setup) });
+    onDone();
+  };
+  return (
+    <Dialog
+      title="Machine settings"
+      width="wide"
+      action={restarts ? 'Apply and restart' : 'Apply'}
+      onAccept={apply}
+      onCancel={onDone}
+    >
+      <CommandField config={config} change={(changes) => setSetup({ ...setup, config: { ...config, ...changes } })} />
+      <SetupFields setup={setup} onChange={setSetup} />
+    </Dialog>
+  );
+}
+
+export function editMachine(machine: MachineSummary): void {
+  void ask((done) => <SettingsDialog machine={machine} onDone={() => done()} />);
+}

@@ -1,0 +1,93 @@
+import { useEffect, useRef, useState, type ReactNode } from 'react';
+import type { MachineSummary } from '../../core/workbench/protocol/state.ts';
+import { tell, useWorkbench, watch } from '../connection/service.ts';
+import { specOf } from '../ports/kinds.ts';
+import { PortsPanel } from '../ports/ports-panel.tsx';
+import { Screen, type ScreenHandle } from '../screen/screen.tsx';
+import type { Commands } from '../shell/shortcuts.ts';
+import { report } from '../shell/toasts.tsx';
+import { useCommands } from '../shell/use-commands.ts';
+import { closeMachine, editMachine, resetMachine, saveProfile } from './actions.tsx';
+import { BottomPanel } from './bottom-panel.tsx';
+import { Findings } from './findings.tsx';
+import { ScreenCover } from './screen-cover.tsx';
+import { StatusBar } from './status-bar.tsx';
+import { Toolbar } from './toolbar.tsx';
+import { Welcome } from './welcome.tsx';
+
+interface MachineViewProps {
+  readonly machine: MachineSummary;
+  readonly appCommands: Commands;
+  readonly showsMonitor: boolean;
+  onRunProfile(path: string): void;
+}
+
+/** What the user chose for each machine, kept while its tab is hidden. */
+const mouseChoices = new Map<number, boolean>();
+
+async function toggleFullScreen(element: HTMLElement | null): Promise<void> {
+  if (document.fullscreenElement) return document.exitFullscreen();
+  await element?.requestFullscreen();
+  // Where the browser has this, Esc, Alt+Tab and the like reach DOS in full screen.
+  await (navigator as { keyboard?: { lock(): Promise<void> } }).keyboard?.lock();
+}
+
+export function MachineView({ machine, appCommands, showsMonitor, onRunProfile }: MachineViewProps): ReactNode {
+  const { id, phase } = machine;
+  const { settings } = useWorkbench();
+  const screen = useRef<ScreenHandle>(null);
+  const root = useRef<HTMLElement>(null);
+  const [mouseChoice, setMouseChoice] = useState(mouseChoices.get(id));
+  const hasMouse = mouseChoice ?? machine.config.ports.some((spec) => specOf(spec).target === 'mouse');
+  useEffect(() => {
+    watch(id);
+    return () => watch(undefined);
+  }, [id]);
+
+  const own: Commands = {
+    'close-machine': () => void closeMachine(machine).catch(report),
+    reset: () => void resetMachine(machine).catch(report),
+    'save-profile': () => void saveProfile(machine, machine.profilePath).catch(report),
+    'save-profile-as': () => void saveProfile(machine, undefined).catch(report),
+    'machine-settings': () => editMachine(machine),
+    'toggle-pause': ['running', 'paused'].includes(phase)
+      ? () => tell('control', { machine: id, action: phase === 'paused' ? 'resume' : 'pause' })
+      : undefined,
+    'toggle-ports': () => tell('setPreferences', { showPorts: !settings.showPorts }),
+    'toggle-full-screen': () => void toggleFullScreen(document.documentElement).catch(report),
+    copy: () => screen.current?.copy(),
+    paste: () => screen.current?.paste(),
+    'select-all': () => screen.current?.selectAll(),
+    screenshot: () => screen.current?.screenshot(),
+    'switch-focus'() {
+      if (document.activeElement?.matches('.keyboard-input')) root.current?.querySelector('button')?.focus();
+      else screen.current?.focus();
+    },
+  };
+  useCommands(own);
+  const commands = { ...appCommands, ...own };
+
+  return (
+    <main className="machine" ref={root}>
+      <Toolbar
+        machine={machine}
+        commands={commands}
+        hasMouse={hasMouse}
+        showsMonitor={showsMonitor}
+        onToggleMouse={() => setMouseChoice(mouseChoices.set(id, !hasMouse).get(id))}
+        onRunProfile={onRunProfile}
+        onDone={() => screen.current?.focus()}
+      />
+      <div className="workspace">
+        <Welcome machine={machine} onOpen={commands['open-program']} />
+        <Screen ref={screen} machine={machine} scaling={settings.scaling} hasMouse={hasMouse}>
+          <ScreenCover machine={machine} commands={commands} />
+        </Screen>
+        <Findings machine={machine} onDone={() => screen.current?.focus()} />
+      </div>
+      {settings.showPorts && <PortsPanel machine={machine} />}
+      {showsMonitor && <BottomPanel machine={machine} onClose={commands['toggle-monitor']} />}
+      <StatusBar machine={machine} />
+    </main>
+  );
+}

@@ -1,0 +1,70 @@
+import { Plus } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import { PORT_COUNT } from '../../core/workbench/monitor/rows.ts';
+import type { MachineSummary } from '../../core/workbench/protocol/state.ts';
+import { call, liveStore, tell } from '../connection/service.ts';
+import { useStore } from '../connection/store.ts';
+import { Button } from '../controls/buttons.tsx';
+import { Problem, confirm } from '../controls/dialog.tsx';
+import { specOf } from './kinds.ts';
+import { PortPicker } from './port-picker.tsx';
+import { PortStatus } from './port-status.tsx';
+
+/** COM1 and COM2 always exist. */
+const LEAST_PORTS = 2;
+
+interface PortListProps {
+  readonly specs: readonly (string | undefined)[];
+  onChange(port: number, spec: string): Promise<void>;
+  /** What goes under a port's picker. */
+  renderMore(port: number): ReactNode;
+}
+
+export function PortList({ specs, onChange, renderMore }: PortListProps): ReactNode {
+  const [added, setAdded] = useState(LEAST_PORTS);
+  const count = Math.max(added, specs.findLastIndex((spec) => spec !== undefined) + 1);
+  return (
+    <>
+      {Array.from({ length: count }, (_, port) => (
+        <section key={port} className="port" aria-label={`COM${port + 1}`}>
+          <PortPicker port={port} spec={specs[port]} onChange={(spec) => onChange(port, spec)} />
+          {renderMore(port)}
+        </section>
+      ))}
+      {count < PORT_COUNT && (
+        <Button look="quiet" icon={Plus} onClick={() => setAdded(count + 1)}>
+          Add COM{count + 1}
+        </Button>
+      )}
+    </>
+  );
+}
+
+function LiveStatus({ machine, port }: { readonly machine: number; readonly port: number }): ReactNode {
+  const view = useStore(liveStore).ports.find(({ index }) => index === port);
+  if (view?.error === undefined) return view?.driver && <PortStatus view={view} driver={view.driver} />;
+  return (
+    <div className="port-status column">
+      <Problem text={view.error} />
+      <Button onClick={() => tell('setPort', { machine, port, spec: view.spec })}>Try again</Button>
+    </div>
+  );
+}
+
+export function PortsPanel({ machine }: { readonly machine: MachineSummary }): ReactNode {
+  const specs = machine.config.ports;
+  const change = async (port: number, spec: string): Promise<void> => {
+    const question = `COM${port + 1} is in use. Changing it closes the line, which ends a call or a transfer.`;
+    if (machine.portsInCall.includes(port) && !(await confirm('Change the port?', question, 'Change it'))) return;
+    await call('setPort', { machine: machine.id, port, spec });
+  };
+  return (
+    <aside className="ports-panel" aria-label="Ports">
+      <PortList
+        specs={specs}
+        onChange={change}
+        renderMore={(port) => specOf(specs[port]).target !== 'none' && <LiveStatus machine={machine.id} port={port} />}
+      />
+    </aside>
+  );
+}

@@ -1,0 +1,133 @@
+import { useEffect, useEffectEvent, useRef, useState, type ReactNode } from 'react';
+import type { PathPurposeName } from '../../core/workbench/protocol/paths.ts';
+import type { Draft, Setup, WorkbenchState } from '../../core/workbench/protocol/state.ts';
+import { call, catalog, offerStore, useWorkbench } from '../connection/service.ts';
+import { useStore } from '../connection/store.ts';
+import { bridge } from '../connection/transport.ts';
+import { Dialogs } from '../controls/dialog.tsx';
+import { MachineView } from '../machine/machine-view.tsx';
+import { finished } from '../start/setup-fields.tsx';
+import { StartPage } from '../start/start-page.tsx';
+import { choosePath } from './file-browser.tsx';
+import { showHelp } from './help.tsx';
+import type { Commands } from './shortcuts.ts';
+import { TitleBar, type Tab } from './title-bar.tsx';
+import { Toasts, report, toast } from './toasts.tsx';
+import { useCommands } from './use-commands.ts';
+import { useDrop } from './use-drop.ts';
+
+/** Alerts this recent are shown to a page that has only just opened. */
+const FRESH_ALERT_MS = 60_000;
+
+/** What the workbench's state does to the window around the page. */
+function useWindowEffects({ settings, alerts, machines }: WorkbenchState, title: string | undefined): void {
+  const shownAlert = useRef(0);
+  const isInCall = machines.some(({ portsInCall }) => portsInCall.length > 0);
+  useEffect(() => void (document.documentElement.dataset.theme = settings.theme), [settings.theme]);
+  useEffect(() => void (document.title = title ? `${title} – Dosline` : 'Dosline'), [title]);
+  useEffect(() => {
+    for (const alert of alerts)
+      if (alert.id > shownAlert.current && Date.now() - alert.timeMs < FRESH_ALERT_MS) toast(alert);
+    shownAlert.current = alerts.at(-1)?.id ?? 0;
+  }, [alerts]);
+  useEffect(() => {
+    // The desktop app asks for itself.
+    onbeforeunload = isInCall && !bridge ? (event) => event.preventDefault() : null;
+  }, [isInCall]);
+}
+
+/** Opening a program or a folder keeps the ports and the speed that were already chosen. */
+function merge(before: Draft | undefined, opened: Draft): Draft {
+  if (!before || opened.isComplete) return opened;
+  const { ports, cpu, codePage } = before.config;
+  return { ...opened, config: { ...opened.config, ports, cpu, codePage } };
+}
+
+export function App(): ReactNode {
+  const workbench = useWorkbench();
+  const { machines } = workbench;
+  const [chosen, choose] = useState<Tab>();
+  /** Present while the start page has a tab. */
+  const [draft, setDraft] = useState<Draft>();
+  const [showsMonitor, setShowsMonitor] = useState(false);
+  const machine = chosen === 'start' ? undefined : (machines.find(({ id }) => id === chosen) ?? machines.at(-1));
+  const hasStartTab = draft !== undefined || !machine;
+  useWindowEffects(workbench, machine?.name);
+
+  const openPath = (path: string): void =>
+    void call('inspect', { path }).then((opened) => {
+      setDraft((before) => merge(before, opened));
+      choose('start');
+    }, report);
+  const open = (purpose: PathPurposeName): void =>
+    void choosePath(purpose, draft?.config.folder).then((path) => path && openPath(path), report);
+  const run = async (setup: Setup): Promise<void> => {
+    choose(await call('createMachine', { ...finished(setup), profilePath: setup.profilePath }));
+    setDraft(undefined);
+  };
+  const runProfile = (path: string): void =>
+    void call('inspect', { path }).then(async (opened) => {
+      await run(opened).catch((error: unknown) => {
+        // The start page is where a missing port or folder can be put right.
+        setDraft(opened);
+        choose('start');
+        report(error);
+      });
+    }, report);
+
+  const isDropping = useDrop(openPath);
+  const offered = useStore(offerStore);
+  const takeOffer = useEffectEvent(openPath);
+  useEffect(() => {
+    if (offered === undefined) return;
+    offerStore.set(undefined);
+    takeOffer(offered);
+  }, [offered]);
+
+  const commands: Commands = {
+    'new-machine': () => choose('start'),
+    'open-program': () => open('program'),
+    'open-folder': () => open('folder'),
+    'open-profile': () => open('profile'),
+    'import-profile': () => open('import'),
+    'next-machine': () =>
+      choose(machines[(machines.findIndex((other) => other === machine) + 1) % machines.length]?.id),
+    'toggle-monitor': () => setShowsMonitor(!showsMonitor),
+    'show-help': showHelp,
+  };
+  useCommands(commands);
+
+  return (
+    <>
+      <TitleBar
+        active={machine?.id ?? 'start'}
+        hasStartTab={hasStartTab}
+        onSelect={choose}
+        onCloseStart={() => {
+          setDraft(undefined);
+          choose(machine?.id);
+        }}
+      />
+      {machine ? (
+        <MachineView
+          key={machine.id}
+          machine={machine}
+          appCommands={commands}
+          showsMonitor={showsMonitor}
+          onRunProfile={runProfile}
+        />
+      ) : (
+        <StartPage
+          draft={draft ?? catalog.blank}
+          onChange={(change) => setDraft((before) => change(before ?? catalog.blank))}
+          onOpen={open}
+          onRunProfile={runProfile}
+          onRun={run}
+        />
+      )}
+      {isDropping && <div className="drop-cover">Drop a program, a folder or a profile</div>}
+      <Dialogs />
+      <Toasts />
+    </>
+  );
+}

@@ -1,0 +1,223 @@
+import { Plus, X } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import type { DriveConfig, MachineConfig } from '../../core/machine/config.ts';
+import type { Setup } from '../../core/workbench/protocol/state.ts';
+import { catalog } from '../connection/service.ts';
+import { Button, IconButton } from '../controls/buttons.tsx';
+import { choosePath } from '../shell/file-browser.tsx';
+import { report } from '../shell/toasts.tsx';
+import { SpeedSelect } from './speed-select.tsx';
+
+const DRIVE_LETTERS = [...'CDEFGHIJKLMNOPQRSTUVWXYAB'];
+
+interface FieldsProps {
+  readonly config: MachineConfig;
+  change(changes: Partial<MachineConfig>): void;
+}
+
+export function Field({ label, children }: { readonly label: string; readonly children: ReactNode }): ReactNode {
+  return (
+    <div className="field" role="group" aria-label={label}>
+      <span>{label}</span>
+      <div className="column">{children}</div>
+    </div>
+  );
+}
+
+function Checkbox(props: {
+  readonly isOn: boolean;
+  readonly children: string;
+  onChange(isOn: boolean): void;
+}): ReactNode {
+  return (
+    <label className="checkbox">
+      <input type="checkbox" checked={props.isOn} onChange={(event) => props.onChange(event.target.checked)} />
+      {props.children}
+    </label>
+  );
+}
+
+export function Path({ path }: { readonly path: string }): ReactNode {
+  return (
+    <span className="path" title={path}>
+      <bdi>{path}</bdi>
+    </span>
+  );
+}
+
+function Drives({ config: { drives }, change }: FieldsProps): ReactNode {
+  const free = DRIVE_LETTERS.filter((letter) => !drives.some((drive) => drive.letter === letter));
+  const replace = (old: DriveConfig, changes: Partial<DriveConfig>): void =>
+    change({ drives: drives.map((drive) => (drive === old ? { ...drive, ...changes } : drive)) });
+  const pick = (use: (folder: string) => void, start?: string): void =>
+    void choosePath('folder', start).then((folder) => folder && use(folder), report);
+  return (
+    <Field label="Drives">
+      {drives.map((drive, index) => (
+        <div className="row" key={index}>
+          <select
+            className="short"
+            aria-label="Drive letter"
+            value={drive.letter}
+            onChange={(event) => replace(drive, { letter: event.target.value })}
+          >
+            {[drive.letter, ...free].sort().map((letter) => (
+              <option key={letter} value={letter}>
+                {letter}:
+              </option>
+            ))}
+          </select>
+          <button
+            type="button"
+            className="button grows"
+            onClick={() => pick((folder) => replace(drive, { folder }), drive.folder)}
+          >
+            <Path path={drive.folder} />
+          </button>
+          <Checkbox isOn={drive.readOnly} onChange={(readOnly) => replace(drive, { readOnly })}>
+            Read-only
+          </Checkbox>
+          <IconButton
+            icon={X}
+            label={`Remove drive ${drive.letter}:`}
+            onClick={() => change({ drives: drives.filter((other) => other !== drive) })}
+          />
+        </div>
+      ))}
+      {free.length > 0 && (
+        <Button
+          look="quiet"
+          icon={Plus}
+          onClick={() =>
+            pick((folder) => change({ drives: [...drives, { letter: free[0], folder, readOnly: false }] }))
+          }
+        >
+          Add a folder as {free[0]}:
+        </Button>
+      )}
+    </Field>
+  );
+}
+
+function ProgramSpeeds({ config: { programSpeeds }, change }: FieldsProps): ReactNode {
+  const [typed, setTyped] = useState('');
+  const entries = Object.entries(programSpeeds);
+  const set = (program: string, speed: string): void =>
+    change({ programSpeeds: { ...programSpeeds, [program]: speed } });
+  const add = (): void => {
+    const name = typed.trim().toUpperCase();
+    if (name !== '') set(name.includes('.') ? name : `${name}.EXE`, '286');
+    setTyped('');
+  };
+  return (
+    <Field label="Program speeds">
+      {entries.map(([program, speed]) => (
+        <div className="row" key={program}>
+          <code className="program-name">{program}</code>
+          <SpeedSelect label={`Speed of ${program}`} speed={speed} onChange={(changed) => set(program, changed)} />
+          <IconButton
+            icon={X}
+            label={`Remove ${program}`}
+            onClick={() => change({ programSpeeds: Object.fromEntries(entries.filter(([name]) => name !== program)) })}
+          />
+        </div>
+      ))}
+      <div className="row">
+        <input
+          aria-label="A program that needs its own speed"
+          placeholder="A program that needs its own speed, such as RSS.EXE"
+          maxLength={12}
+          value={typed}
+          onChange={(event) => setTyped(event.target.value)}
+          onKeyDown={(event) => {
+            if (event.key !== 'Enter') return;
+            event.preventDefault();
+            add();
+          }}
+        />
+        <IconButton icon={Plus} label="Add the program" disabled={typed.trim() === ''} onClick={add} />
+      </div>
+    </Field>
+  );
+}
+
+export function CommandField({ config, change }: FieldsProps): ReactNode {
+  if (config.boot !== undefined) {
+    return (
+      <Field label="Starts from">
+        <div className="row">
+          <Path path={config.boot} />
+          <IconButton icon={X} label="Use the built-in DOS instead" onClick={() => change({ boot: undefined })} />
+        </div>
+      </Field>
+    );
+  }
+  return (
+    <label className="field">
+      <span>Command</span>
+      <input
+        className="mono"
+        placeholder="None: show a DOS prompt"
+        spellCheck={false}
+        value={config.command ?? ''}
+        onChange={(event) => change({ command: event.target.value || undefined })}
+      />
+    </label>
+  );
+}
+
+/** Everything about a machine but its command and its ports. */
+export function SetupFields({ setup, onChange }: { readonly setup: Setup; onChange(setup: Setup): void }): ReactNode {
+  const { config } = setup;
+  const change = (changes: Partial<MachineConfig>): void => onChange({ ...setup, config: { ...config, ...changes } });
+  const ending = config.respawn ? 'respawn' : config.stay ? 'stay' : 'stop';
+  return (
+    <>
+      {config.command !== undefined && (
+        <label className="field">
+          <span>When it ends</span>
+          <select
+            value={ending}
+            onChange={({ target: { value } }) => change({ stay: value === 'stay', respawn: value === 'respawn' })}
+          >
+            <option value="stay">Show a DOS prompt</option>
+            <option value="stop">Stop the machine</option>
+            <option value="respawn">Hang up, wait for the next call and run it again</option>
+          </select>
+        </label>
+      )}
+      <label className="field">
+        <span>Name</span>
+        <input
+          value={setup.name}
+          maxLength={200}
+          onChange={(event) => onChange({ ...setup, name: event.target.value })}
+        />
+      </label>
+      <Drives config={config} change={change} />
+      <Field label="Speed">
+        <div className="row">
+          <SpeedSelect label="Speed" speed={config.cpu} onChange={(cpu) => change({ cpu })} />
+        </div>
+      </Field>
+      <ProgramSpeeds config={config} change={change} />
+      <label className="field">
+        <span>Code page</span>
+        <select value={config.codePage} onChange={(event) => change({ codePage: Number(event.target.value) })}>
+          {catalog.codePages.map((page) => (
+            <option key={page}>{page}</option>
+          ))}
+        </select>
+      </label>
+    </>
+  );
+}
+
+/** A set-up as the service takes it. */
+export function finished({ name, config }: Setup): Pick<Setup, 'name' | 'config'> {
+  const command = config.command?.trim() || undefined;
+  return {
+    name: name.trim() || 'DOS',
+    config: { ...config, command, respawn: config.respawn && command !== undefined },
+  };
+}

@@ -1,0 +1,178 @@
+import { FileInput, FileText, FolderOpen, HardDrive, Play, SquareTerminal, X } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import { messageOf } from '../../core/base/errors.ts';
+import type { MachineConfig } from '../../core/machine/config.ts';
+import type { PathPurposeName } from '../../core/workbench/protocol/paths.ts';
+import type { Draft, Setup } from '../../core/workbench/protocol/state.ts';
+import { call, tell, useWorkbench } from '../connection/service.ts';
+import { bridge } from '../connection/transport.ts';
+import { Button, IconButton } from '../controls/buttons.tsx';
+import { Problem } from '../controls/dialog.tsx';
+import { HOST_PORT, kindOf, specOf } from '../ports/kinds.ts';
+import { PortList } from '../ports/ports-panel.tsx';
+import { CommandField, Field, Path, SetupFields } from './setup-fields.tsx';
+
+interface StartPageProps {
+  readonly draft: Draft;
+  onChange(change: (draft: Draft) => Draft): void;
+  onOpen(purpose: PathPurposeName): void;
+  onRunProfile(path: string): void;
+  onRun(setup: Setup): Promise<void>;
+}
+
+function Step({
+  number,
+  title,
+  children,
+}: {
+  readonly number: number;
+  readonly title: string;
+  readonly children: ReactNode;
+}): ReactNode {
+  return (
+    <section className="step">
+      <span className="step-number">{number}</span>
+      <h2>{title}</h2>
+      <div className="column">{children}</div>
+    </section>
+  );
+}
+
+/** A port opens once, and someone who tried theirs with TERM has left it in another tab. */
+function Holder({ spec }: { readonly spec: string | undefined }): ReactNode {
+  const { machines } = useWorkbench();
+  const { target, keys } = specOf(spec);
+  if (kindOf(target) !== HOST_PORT || 'mode' in keys || 'minor' in keys) return null;
+  return machines.map(({ id, name, config, phase, portsInCall }) => {
+    const port = config.ports.findIndex((other) => specOf(other).target === target);
+    return (
+      port >= 0 &&
+      phase !== 'ended' && (
+        <div key={id} className="note row">
+          <p>
+            “{name}” has this port as its COM{port + 1}
+            {portsInCall.includes(port) && ', and is using it'}.
+          </p>
+          <Button onClick={() => tell('setPort', { machine: id, port, spec: 'none' })}>Unplug it there</Button>
+        </div>
+      )
+    );
+  });
+}
+
+function Profiles({ onOpen, onRunProfile }: Pick<StartPageProps, 'onOpen' | 'onRunProfile'>): ReactNode {
+  const { recent } = useWorkbench().settings;
+  return (
+    <aside className="profiles" aria-label="Profiles">
+      <h2>Recent profiles</h2>
+      {recent.length === 0 && <p className="muted">Save a machine as a profile, and it will be one click away here.</p>}
+      {recent.map(({ name, path }) => (
+        <div key={path} className="row">
+          <button type="button" className="recent" aria-label={`Run ${name}`} onClick={() => onRunProfile(path)}>
+            <b>{name}</b>
+            <Path path={path} />
+          </button>
+          <IconButton icon={X} label={`Forget ${name}`} onClick={() => tell('forgetProfile', { path })} />
+        </div>
+      ))}
+      <hr />
+      <Button look="quiet" icon={FileText} onClick={() => onOpen('profile')}>
+        Open a profile…
+      </Button>
+      <Button look="quiet" icon={FileInput} onClick={() => onOpen('import')}>
+        Import from DOSBox or VP/ix…
+      </Button>
+      <Button look="quiet" icon={HardDrive} onClick={() => onOpen('image')}>
+        Start from a disk image…
+      </Button>
+    </aside>
+  );
+}
+
+export function StartPage({ draft, onChange, onOpen, onRunProfile, onRun }: StartPageProps): ReactNode {
+  const [error, setError] = useState<string>();
+  const [isStarting, setStarting] = useState(false);
+  const { config } = draft;
+  const change = (changes: Partial<MachineConfig>): void =>
+    onChange((now) => ({ ...now, config: { ...now.config, ...changes } }));
+  const setPort = async (port: number, spec: string): Promise<void> => {
+    await call('checkPort', { spec });
+    change({ ports: Object.assign([...config.ports], { [port]: spec }) });
+  };
+  const run = (): void => {
+    setStarting(true);
+    setError(undefined);
+    onRun(draft)
+      .catch((failure: unknown) => setError(messageOf(failure)))
+      .finally(() => setStarting(false));
+  };
+  return (
+    <main className="start-page">
+      <div className="steps">
+        <h1>Run a DOS program on a serial port</h1>
+        <Step number={1} title="Choose a program">
+          <div className="drop-zone">
+            <Button icon={SquareTerminal} onClick={() => onOpen('program')}>
+              Open a program…
+            </Button>
+            <Button icon={FolderOpen} onClick={() => onOpen('folder')}>
+              Open a folder…
+            </Button>
+            {bridge && <span className="muted">or drop either here</span>}
+          </div>
+          {config.drives.map(({ letter, folder, readOnly }) => (
+            <Field key={letter} label={`Drive ${letter}:${readOnly ? ' (read-only)' : ''}`}>
+              <Path path={folder} />
+            </Field>
+          ))}
+          <CommandField config={config} change={change} />
+          {config.boot === undefined && (
+            <div className="chips programs" role="group" aria-label="Programs">
+              {[...draft.programs, 'TERM'].map((command) => (
+                <button
+                  type="button"
+                  key={command}
+                  className="chip"
+                  aria-pressed={command === config.command}
+                  onClick={() => change({ command })}
+                >
+                  {command}
+                </button>
+              ))}
+            </div>
+          )}
+          {draft.leftOut.length > 0 && (
+            <div className="note">
+              <b>Left out of the import</b>
+              <ul>
+                {draft.leftOut.map((text, index) => (
+                  <li key={index}>{text}</li>
+                ))}
+              </ul>
+            </div>
+          )}
+        </Step>
+        <Step number={2} title="Plug in its ports">
+          <PortList
+            specs={config.ports}
+            onChange={setPort}
+            renderMore={(port) => <Holder spec={config.ports[port]} />}
+          />
+        </Step>
+        <Step number={3} title="Run it">
+          <details>
+            <summary>Speed, drives and other options</summary>
+            <div className="column">
+              <SetupFields setup={draft} onChange={(setup) => onChange((now) => ({ ...now, ...setup }))} />
+            </div>
+          </details>
+          <Problem text={error} />
+          <Button look="primary" icon={Play} disabled={isStarting} onClick={run}>
+            Run
+          </Button>
+        </Step>
+      </div>
+      <Profiles onOpen={onOpen} onRunProfile={onRunProfile} />
+    </main>
+  );
+}

@@ -1,0 +1,59 @@
+import { chromium, type Browser, type Page } from 'playwright-core';
+import { afterAll, expect, onTestFinished, vi } from 'vitest';
+import { dosline } from './dosline.ts';
+import { scratchFolder } from './scratch.ts';
+import { findTool } from './tools.ts';
+
+/** Chromium otherwise calls home. */
+const FLAGS = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+];
+export const PATIENCE = { timeout: 40_000, interval: 50 };
+
+let browser: Promise<Browser> | undefined;
+afterAll(async () => (await browser)?.close());
+
+/** Starts `dosline serve` in `folder`, with settings of its own, and waits for its address. */
+export async function serve(args: string[] = [], folder = scratchFolder()) {
+  const settingsFolder = scratchFolder();
+  const server = dosline(['serve', ...args], {
+    cwd: folder,
+    env: { ...process.env, DOSLINE_CONFIG_DIR: settingsFolder },
+  });
+  await vi.waitFor(() => expect(server.output.stdout, server.output.stderr).toMatch(/\n/), PATIENCE);
+  return { ...server, folder, settingsFolder, url: server.output.stdout.trim() };
+}
+
+/** A page of the file's one browser. Any error in it, a breach of its content security policy too, fails the test. */
+export async function openPage(url: string, prepare?: (page: Page) => Promise<unknown>) {
+  browser ??= chromium.launch({ executablePath: findTool('chromium'), args: FLAGS });
+  const context = await (
+    await browser
+  ).newContext({ viewport: { width: 1280, height: 860 }, permissions: ['clipboard-read', 'clipboard-write'] });
+  const page = await context.newPage();
+  const errors: string[] = [];
+  page.setDefaultTimeout(PATIENCE.timeout);
+  page.on('pageerror', (error) => errors.push(error.message));
+  page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
+  onTestFinished(async () => {
+    await context.close();
+    expect(errors).toEqual([]);
+  });
+  await prepare?.(page);
+  await page.goto(url);
+  return page;
+}
+
+/** Reads the screen as a screen reader does. */
+export async function expectScreen(page: Page, pattern: RegExp) {
+  await expect.poll(() => page.getByRole('document', { name: 'DOS screen' }).textContent(), PATIENCE).toMatch(pattern);
+}
+
+export function button(page: Page, name: string) {
+  return page.getByRole('button', { name, exact: true });
+}
