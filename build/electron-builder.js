@@ -1,0 +1,66 @@
+// What electron-builder packs, and the installers that it makes of that.
+
+const { GITHUB_SERVER_URL, GITHUB_REPOSITORY } = process.env;
+
+/** A test packs with `electronDist` naming a stand-in, and what that gives must never reach a user. */
+function refuseStandIn({ packager, targets }) {
+  if (packager.config.electronDist && targets.some(({ name }) => name !== 'dir')) {
+    throw new Error('An installer needs the real Electron runtime. Remove electronDist, or pack with --dir.');
+  }
+}
+
+/** @type {import('electron-builder').Configuration} */
+export default {
+  appId: 'dosline.desktop-app',
+  productName: 'Dosline',
+  copyright: 'Copyright © The Dosline authors',
+  directories: { output: 'release', buildResources: 'build' },
+  artifactName: 'Dosline-${version}-${os}-${arch}.${ext}',
+  extraMetadata: {
+    // A deb must name one.
+    homepage: GITHUB_REPOSITORY
+      ? `${GITHUB_SERVER_URL}/${GITHUB_REPOSITORY}`
+      : 'file:///opt/Dosline/resources/app/README.md',
+  },
+  files: [
+    '{dist,docs}/**',
+    '{README.md,LICENSE,THIRD-PARTY-NOTICES.md}',
+    '!dist/types',
+    '!node_modules/v86/build/{*-debug.*,*-fallback.*,libv86.js}',
+    '!node_modules/koffi/{doc,vendor}',
+  ],
+  // The worker thread, its wasm and the native modules load as plain files, just as they do in the tests under Node.
+  asar: false,
+  // Both native modules come built, for an interface that every Electron has.
+  npmRebuild: false,
+  beforePack: refuseStandIn,
+  publish: null,
+  fileAssociations: [{ ext: 'dosline', name: 'Dosline profile', mimeType: 'application/x-dosline', role: 'Editor' }],
+
+  win: { target: 'nsis', icon: 'build/icon.ico' },
+  nsis: { oneClick: false, allowToChangeInstallationDirectory: true, license: 'LICENSE' },
+
+  mac: {
+    target: 'dmg',
+    icon: 'build/icon.png',
+    category: 'public.app-category.utilities',
+    hardenedRuntime: true,
+    entitlements: 'build/entitlements.mac.plist',
+    entitlementsInherit: 'build/entitlements.mac.plist',
+    // Apple silicon runs nothing that is unsigned, so without a certificate it is signed ad hoc.
+    identity: process.env.CSC_LINK || process.env.CSC_NAME ? undefined : '-',
+    extendInfo: { NSLocalNetworkUsageDescription: 'Dosline dials the hosts and serial device servers that you name.' },
+  },
+
+  linux: {
+    target: ['AppImage', 'deb'],
+    icon: 'build/icons',
+    // `dosline` is the command line.
+    executableName: 'dosline-app',
+    syncDesktopName: true,
+    maintainer: 'The Dosline authors',
+    synopsis: 'DOS communication programs on real serial ports',
+    category: 'System;Emulator;',
+    desktop: { entry: { GenericName: 'DOS serial workbench', Keywords: 'DOS;serial;RS-232;modem;BBS;terminal;' } },
+  },
+};

@@ -1,0 +1,57 @@
+// `npm start`: builds if the source has changed, then opens the desktop app, or serves the same UI where it cannot.
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { downloadRuntime, findRuntime } from './electron-runtime.js';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const SOURCE_FOLDERS = ['build', 'core', 'electron', 'renderer'];
+/** A failure this soon is one to start at all, such as a missing library or a sandbox that the system forbids. */
+const START_UP_MS = 10_000;
+
+function isBuilt() {
+  const timeOf = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const filesIn = (folder) => readdirSync(join(root, folder), { recursive: true }).map((name) => join(folder, name));
+  const builtMs = timeOf('dist/built');
+  return builtMs > 0 && ['package.json', ...SOURCE_FOLDERS.flatMap(filesIn)].every((path) => timeOf(path) <= builtMs);
+}
+
+/** Signals are passed on, and this process outlasts the child, so that the ports have closed when it ends. */
+async function run(command, args, env = process.env) {
+  const child = spawn(command, args, { stdio: 'inherit', env });
+  const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+  // Ctrl+C has already reached the child, through the terminal.
+  const pass = (signal) => (signal === 'SIGINT' && process.stdin.isTTY ? (wasStopped = true) : child.kill(signal));
+  let wasStopped = false;
+  for (const signal of signals) process.on(signal, pass);
+  const [code] = await once(child, 'exit').finally(() => signals.forEach((signal) => process.off(signal, pass)));
+  return { code: code ?? 1, wasStopped: wasStopped || child.killed };
+}
+
+async function openDesktop(args) {
+  const { DISPLAY, WAYLAND_DISPLAY } = process.env;
+  if (process.platform === 'linux' && !DISPLAY && !WAYLAND_DISPLAY) throw new Error('There is no display for a window');
+  if (!findRuntime()) console.error('Downloading Electron, once...');
+  const runtime = findRuntime() ?? (await downloadRuntime());
+  const startMs = Date.now();
+  // An editor's terminal may set this, and Electron would then be plain Node.
+  const { code, wasStopped } = await run(runtime, [root, ...args], { ...process.env, ELECTRON_RUN_AS_NODE: undefined });
+  if (code !== 0 && !wasStopped && Date.now() - startMs < START_UP_MS) throw new Error('Electron could not start');
+  return code;
+}
+
+if (!isBuilt()) {
+  console.error('Building Dosline...');
+  execFileSync(process.execPath, [join(root, 'build/build.js')], { stdio: 'inherit' });
+}
+
+const args = process.argv.slice(2);
+try {
+  process.exitCode = await openDesktop(args);
+} catch (error) {
+  console.error(`${error.message}, so the same app is served to your browser instead.`);
+  if (args.length > 0) console.error(`Open ${args.join(' ')} from its start page.`);
+  process.exitCode = (await run(process.execPath, [join(root, 'dist/dosline.js'), 'serve'])).code;
+}
