@@ -1,0 +1,252 @@
+import { EventEmitter } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { runInNewContext } from 'node:vm';
+import { describe, expect, it, vi } from 'vitest';
+import { buildPreload } from '../build/build-preload.js';
+import { MENU_COMMANDS } from '../core/workbench/protocol/bridge.ts';
+import { PATH_PURPOSES } from '../core/workbench/protocol/paths.ts';
+import { scratchFolder } from '../test/support/scratch.ts';
+import { Channel } from './channels.ts';
+import { pathsIn, startDesktop } from './desktop.ts';
+import { PAGE_URL } from './page.ts';
+
+const spies = (...names) => Object.fromEntries(names.map((name) => [name, vi.fn()]));
+const emitter = (members) => Object.assign(new EventEmitter(), members);
+
+/** Gives whether the event was prevented. */
+function emit(target, name, ...args) {
+  const event = { preventDefault: vi.fn() };
+  target.emit(name, event, ...args);
+  return event.preventDefault.mock.calls.length > 0;
+}
+
+/** Starts the app on a stand-in for Electron. `early` runs before the app is ready. */
+async function launch({ isFirst = true, platform = 'linux', folder = scratchFolder(), early = (_app) => {} } = {}) {
+  let isReady = false;
+  const needsReady = (wanted, result?) =>
+    vi.fn(() => {
+      expect(isReady).toBe(wanted);
+      return result;
+    });
+  const contents = emitter({ ...spies('send', 'reload', 'setWindowOpenHandler'), isDestroyed: () => false });
+  const window = emitter({
+    ...spies('loadURL', 'maximize', 'restore', 'focus'),
+    webContents: contents,
+    isMinimized: () => true,
+    isMaximized: () => true,
+    getNormalBounds: () => ({ x: 40, y: 50, width: 900, height: 700 }),
+  });
+  const display = { workArea: { x: 0, y: 0, width: 1200, height: 800 } };
+  const runtime = {
+    app: emitter({
+      ...spies('quit', 'setAboutPanelOptions', 'getVersion'),
+      enableSandbox: needsReady(false),
+      requestSingleInstanceLock: vi.fn(() => isFirst),
+      getPath: (name) => join(folder, name),
+      whenReady: async () => {
+        early(runtime.app);
+        isReady = true;
+      },
+    }),
+    BrowserWindow: vi.fn(function () {
+      expect(isReady).toBe(true);
+      return window;
+    }),
+    dialog: spies('showMessageBox', 'showOpenDialog', 'showSaveDialog'),
+    ipcMain: emitter({}),
+    Menu: { buildFromTemplate: (template) => template, setApplicationMenu: vi.fn() },
+    nativeTheme: {},
+    powerSaveBlocker: { start: vi.fn(() => 0), stop: vi.fn() },
+    protocol: { registerSchemesAsPrivileged: needsReady(false), handle: needsReady(true) },
+    screen: { getPrimaryDisplay: needsReady(true, display), getAllDisplays: () => [display] },
+    session: { defaultSession: spies('setPermissionCheckHandler', 'setPermissionRequestHandler') },
+  };
+  const workbench = {
+    inCall: false,
+    offer: vi.fn(),
+    close: vi.fn(async () => {}),
+    connect: vi.fn(() => spies('receive', 'close')),
+  };
+  const openWorkbench = vi.fn(async () => workbench);
+  const readPageFiles = () => new Map([['index.html', { type: 'text/html', bytes: Buffer.from('page') }]]);
+  await startDesktop(runtime, {
+    platform,
+    paths: ['/first'],
+    preloadPath: '/preload.cjs',
+    readPageFiles,
+    openWorkbench,
+  });
+  const [options] = runtime.BrowserWindow.mock.lastCall ?? [];
+  return { ...runtime, window, contents, options, workbench, host: openWorkbench.mock.lastCall?.[0].host };
+}
+
+describe('the window', () => {
+  it('is isolated, sandboxed, never throttled, and goes nowhere', async () => {
+    const { options, window, contents } = await launch();
+    expect(options.webPreferences).toMatchObject({
+      contextIsolation: true,
+      sandbox: true,
+      nodeIntegration: false,
+      backgroundThrottling: false,
+    });
+    expect(window.loadURL).toHaveBeenCalledExactlyOnceWith(PAGE_URL);
+    for (const name of ['will-navigate', 'will-frame-navigate', 'will-attach-webview'])
+      expect(emit(contents, name)).toBe(true);
+    expect(contents.setWindowOpenHandler.mock.lastCall[0]()).toEqual({ action: 'deny' });
+  });
+
+  it('is served the built files alone, and given few permissions', async () => {
+    const { protocol, session } = await launch();
+    const get = (url) => protocol.handle.mock.lastCall[1]({ url });
+    expect(await get(PAGE_URL).text()).toBe('page');
+    expect(['dosline://app/../main.js', 'dosline://apple/index.html'].map((url) => get(url).status)).toEqual([
+      404, 404,
+    ]);
+    const [check] = session.defaultSession.setPermissionCheckHandler.mock.lastCall;
+    expect([
+      check(null, 'fullscreen', 'dosline://app'),
+      check(null, 'serial', PAGE_URL),
+      check(null, 'fullscreen', 'about:blank'),
+    ]).toEqual([true, false, false]);
+    const answer = vi.fn();
+    const [request] = session.defaultSession.setPermissionRequestHandler.mock.lastCall;
+    for (const permission of ['clipboard-read', 'media'])
+      request(null, permission, answer, { requestingUrl: PAGE_URL });
+    expect(answer.mock.calls).toEqual([[true], [false]]);
+  });
+
+  it('comes back where it was, unless that screen has gone or the file is damaged', async () => {
+    const folder = scratchFolder();
+    const first = await launch({ folder });
+    emit(first.window, 'close');
+    await vi.waitFor(() => expect(first.app.quit).toHaveBeenCalled());
+    const second = await launch({ folder });
+    expect(second.options).toMatchObject({ x: 40, y: 50, width: 900, height: 700 });
+    expect(second.window.maximize).toHaveBeenCalled();
+    const path = join(folder, 'userData/window.json');
+    writeFileSync(path, readFileSync(path, 'utf8').replace('40', '4000'));
+    expect((await launch({ folder })).options).not.toHaveProperty('x');
+    writeFileSync(path, '{');
+    expect((await launch({ folder })).options).toMatchObject({ width: 1200, height: 800 });
+  });
+
+  it('reloads a crashed page a few times, and leaves the machines running', async () => {
+    const { contents, workbench } = await launch();
+    for (let count = 0; count < 20; count++) emit(contents, 'render-process-gone', { reason: 'crashed' });
+    await vi.waitFor(() => expect(contents.reload).toHaveBeenCalledTimes(5));
+    expect(workbench.close).not.toHaveBeenCalled();
+  });
+});
+
+describe('the page', () => {
+  it('talks to the workbench through the built preload script, anew after each load', async () => {
+    const { ipcMain, contents, workbench } = await launch();
+    const folder = scratchFolder();
+    await buildPreload(folder);
+    const event = { sender: contents, senderFrame: { parent: null, url: PAGE_URL } };
+    const ipcRenderer = emitter({ send: (channel, ...args) => ipcMain.emit(channel, event, ...args) });
+    contents.send = (channel, ...args) => ipcRenderer.emit(channel, 'an event', ...args);
+    const page = {};
+    const contextBridge = { exposeInMainWorld: (name, api) => (page[name] = api) };
+    const modules = { electron: { ipcRenderer, contextBridge, webUtils: { getPathForFile: ({ path }) => path } } };
+    const load = () =>
+      runInNewContext(readFileSync(join(folder, 'preload.cjs'), 'utf8'), { require: (name) => modules[name] });
+    load();
+    load();
+    const [old, current] = workbench.connect.mock.results.map(({ value }) => value);
+    expect(old.close).toHaveBeenCalled();
+
+    page.dosline.send({ type: 'next' });
+    ipcMain.emit(Channel.MESSAGE, { ...event, sender: {} }, 'from another window');
+    for (const senderFrame of [null, { parent: {}, url: PAGE_URL }, { parent: null, url: 'about:blank' }]) {
+      ipcMain.emit(Channel.MESSAGE, { ...event, senderFrame }, 'from another frame');
+    }
+    expect(current.receive.mock.calls).toEqual([[{ type: 'next' }]]);
+
+    const listener = vi.fn();
+    page.dosline.onMessage(listener);
+    page.dosline.onCommand(listener);
+    workbench.connect.mock.lastCall[0]('an update');
+    contents.send(Channel.COMMAND, 'reset');
+    expect(listener.mock.calls).toEqual([['an update'], ['reset']]);
+    expect(page.dosline.pathOf({ path: '/a' })).toBe('/a');
+  });
+
+  it.each([
+    ['linux', /^Ctrl\+Shift\+\w$/],
+    ['darwin', /^Cmd\+\w$/],
+  ])('has each command in the menus of %s, on keys that DOS spares', async (platform, keys) => {
+    const { Menu, contents } = await launch({ platform });
+    const items = Menu.setApplicationMenu.mock.lastCall[0].flatMap((menu) => [menu, ...(menu.submenu ?? [])]);
+    for (const item of items) item.click?.();
+    expect(contents.send.mock.calls.map(([, command]) => command).sort()).toEqual([...MENU_COMMANDS].sort());
+    for (const accelerator of items.flatMap((item) => item.accelerator ?? [])) expect(accelerator).toMatch(keys);
+  });
+});
+
+describe('the app', () => {
+  it('hands its paths to the first instance, and quits', async () => {
+    const { app, BrowserWindow } = await launch({ isFirst: false });
+    expect(app.requestSingleInstanceLock).toHaveBeenCalledWith({ paths: ['/first'] });
+    expect(app.quit).toHaveBeenCalled();
+    expect(BrowserWindow).not.toHaveBeenCalled();
+  });
+
+  it('offers every path that it is given, however early', async () => {
+    const { app, window, workbench } = await launch({ early: (starting) => emit(starting, 'open-file', '/early') });
+    emit(app, 'second-instance', [], '/', { paths: ['/later'] });
+    expect(workbench.offer.mock.calls.flat()).toEqual(['/first', '/early', '/later']);
+    expect(window.restore).toHaveBeenCalled();
+    expect(pathsIn(['electron', '--inspect', '.', 'A.EXE'], false)).toEqual([resolve('A.EXE')]);
+    expect(pathsIn(['dosline-app', 'A.EXE', '--no-sandbox'], true)).toEqual([resolve('A.EXE')]);
+  });
+
+  it('keeps the computer awake during a call, and follows the theme', async () => {
+    const { host, powerSaveBlocker, nativeTheme } = await launch();
+    for (const inCall of [false, true, false]) host.callChanged(inCall);
+    expect([powerSaveBlocker.start.mock.calls, powerSaveBlocker.stop.mock.calls]).toEqual([
+      [['prevent-app-suspension']],
+      [[0]],
+    ]);
+    host.settingsChanged({ theme: 'dark' });
+    expect(nativeTheme.themeSource).toBe('dark');
+  });
+
+  it('shows native dialogs', async () => {
+    const { host, dialog, window } = await launch();
+    dialog.showOpenDialog.mockResolvedValue({ canceled: false, filePaths: ['/A.EXE'] });
+    dialog.showSaveDialog.mockResolvedValue({ canceled: true, filePath: '' });
+    expect(await host.choosePath(PATH_PURPOSES.program, '/')).toBe('/A.EXE');
+    expect(dialog.showOpenDialog.mock.lastCall[0]).toBe(window);
+    expect(dialog.showOpenDialog.mock.lastCall[1].filters[0].extensions).toContain('EXE');
+    expect(await host.choosePath(PATH_PURPOSES['save-profile'], '/a')).toBeUndefined();
+  });
+
+  it('asks before ending a call, and quits only when the ports have closed', async () => {
+    const { app, window, dialog, workbench } = await launch();
+    let finishClosing;
+    workbench.inCall = true;
+    workbench.close.mockReturnValue(new Promise((resolve) => (finishClosing = resolve)));
+    dialog.showMessageBox.mockResolvedValueOnce({ response: 0 }).mockResolvedValueOnce({ response: 1 });
+    expect([emit(window, 'close'), emit(window, 'close')]).toEqual([true, true]);
+    await new Promise(setImmediate);
+    expect(dialog.showMessageBox).toHaveBeenCalledOnce();
+    expect(workbench.close).not.toHaveBeenCalled();
+
+    expect(emit(app, 'before-quit')).toBe(true);
+    await vi.waitFor(() => expect(workbench.close).toHaveBeenCalled());
+    expect(emit(app, 'before-quit')).toBe(true);
+    expect(app.quit).not.toHaveBeenCalled();
+    finishClosing();
+    await vi.waitFor(() => expect(app.quit).toHaveBeenCalled());
+    expect([emit(app, 'before-quit'), emit(window, 'close')]).toEqual([false, false]);
+  });
+
+  it('closes its ports unasked when the user logs off', async () => {
+    const { window, workbench } = await launch();
+    workbench.inCall = true;
+    emit(window, 'session-end');
+    await vi.waitFor(() => expect(workbench.close).toHaveBeenCalled());
+  });
+});

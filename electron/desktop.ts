@@ -1,0 +1,162 @@
+import { join, resolve } from 'node:path';
+import type { BrowserWindow, Event, IpcMainEvent } from 'electron';
+import { messageOf } from '../core/base/errors.ts';
+import type { Workbench, WorkbenchClient, WorkbenchOptions } from '../core/workbench/service/host.ts';
+import { Channel } from './channels.ts';
+import { menuTemplate } from './menu.ts';
+import { nativeHost } from './native-host.ts';
+import { PAGE_URL, forbidNavigation, isOurs, registerScheme, servePage, type PageFiles } from './page.ts';
+import type { Runtime } from './runtime.ts';
+import { loadWindowState, saveWindowState } from './window-state.ts';
+
+/** A page that keeps crashing is left for the user to close. */
+const MAX_RELOADS = 5;
+
+export interface Launch {
+  readonly platform: NodeJS.Platform;
+  /** The paths on the command line, made absolute. */
+  readonly paths: readonly string[];
+  readonly preloadPath: string;
+  readonly iconPath: string;
+  readPageFiles(): PageFiles;
+  openWorkbench(options: WorkbenchOptions): Promise<Workbench>;
+}
+
+/** Unpackaged, Electron's first argument that is not a switch names the app itself. */
+export function pathsIn(argv: readonly string[], isPackaged: boolean): string[] {
+  const words = argv.slice(1).filter((word) => !word.startsWith('-'));
+  return words.slice(isPackaged ? 0 : 1).map((word) => resolve(word));
+}
+
+function openWindow({ BrowserWindow, nativeTheme, screen }: Runtime, launch: Launch, statePath: string): BrowserWindow {
+  const workAreas = [screen.getPrimaryDisplay(), ...screen.getAllDisplays()].map(({ workArea }) => workArea);
+  const { bounds, isMaximized } = loadWindowState(statePath, workAreas);
+  const window = new BrowserWindow({
+    ...bounds,
+    minWidth: 720,
+    minHeight: 480,
+    title: 'Dosline',
+    icon: launch.iconPath,
+    backgroundColor: nativeTheme.shouldUseDarkColors ? '#12151b' : '#eceff4',
+    webPreferences: {
+      preload: launch.preloadPath,
+      contextIsolation: true,
+      sandbox: true,
+      nodeIntegration: false,
+      backgroundThrottling: false,
+      // It would download dictionaries.
+      spellcheck: false,
+    },
+  });
+  if (isMaximized) window.maximize();
+  forbidNavigation(window.webContents);
+  let reloads = 0;
+  // The machines live in this process, so a new page finds them as they were.
+  window.webContents.on('render-process-gone', (_event, { reason }) => {
+    if (reason !== 'clean-exit' && reloads++ < MAX_RELOADS) setImmediate(() => window.webContents.reload());
+  });
+  return window;
+}
+
+function connectPage({ ipcMain }: Runtime, window: BrowserWindow, workbench: Workbench): void {
+  const contents = window.webContents;
+  const isFromPage = ({ sender, senderFrame }: IpcMainEvent): boolean =>
+    sender === contents && senderFrame?.parent === null && isOurs(senderFrame.url);
+  let client: WorkbenchClient | undefined;
+  ipcMain.on(Channel.OPEN, (event) => {
+    // The preload script runs before the frame's address is known here, so only its messages are held to that.
+    if (event.sender !== contents) return;
+    client?.close();
+    client = workbench.connect((message) => {
+      if (!contents.isDestroyed()) contents.send(Channel.MESSAGE, message);
+    });
+  });
+  ipcMain.on(Channel.MESSAGE, (event, message: unknown) => {
+    if (isFromPage(event)) client?.receive(message);
+  });
+}
+
+/** Closing the window quits, on macOS too: a machine that nobody can see should not hold a port. */
+function guardQuitting({ app, dialog }: Runtime, window: BrowserWindow, workbench: Workbench, statePath: string): void {
+  let stage: 'running' | 'asking' | 'closing' | 'closed' = 'running';
+
+  const close = async (): Promise<void> => {
+    if (stage === 'closing' || stage === 'closed') return;
+    stage = 'closing';
+    const steps = [async () => saveWindowState(statePath, window), () => workbench.close()];
+    for (const step of steps) await step().catch((error: unknown) => console.error(messageOf(error)));
+    stage = 'closed';
+    app.quit();
+  };
+  const ask = async (): Promise<void> => {
+    stage = 'asking';
+    const { response } = await dialog.showMessageBox(window, {
+      type: 'warning',
+      message: 'Hang up and quit?',
+      detail: 'A machine is in a call. Quitting ends the call, and any transfer in it.',
+      buttons: ['Stay in the Call', 'Hang Up and Quit'],
+      defaultId: 0,
+      cancelId: 0,
+      noLink: true,
+    });
+    if (stage !== 'asking') return;
+    stage = 'running';
+    if (response === 1) await close();
+  };
+  const onQuit = (event: Event): void => {
+    if (stage === 'closed') return;
+    event.preventDefault();
+    if (stage === 'running') void (workbench.inCall ? ask() : close());
+  };
+
+  window.on('close', onQuit);
+  app.on('before-quit', onQuit);
+  // Windows gives no `before-quit` when the user logs off.
+  window.on('session-end', () => void close());
+}
+
+/** Must be called before the app is ready, and not awaited at the top level, which would keep it from getting so. */
+export async function startDesktop(runtime: Runtime, launch: Launch): Promise<void> {
+  const { app, Menu } = runtime;
+  // Chromium reorders the `argv` that the first instance is given, so the paths go by themselves.
+  if (!app.requestSingleInstanceLock({ paths: launch.paths })) return app.quit();
+  registerScheme(runtime);
+  app.enableSandbox();
+
+  const waiting = [...launch.paths];
+  let bringForward = (paths: readonly string[]): unknown => waiting.push(...paths);
+  app.on('second-instance', (_event, _argv, _folder, data) => {
+    const paths = (data as { paths?: unknown } | undefined)?.paths;
+    bringForward(Array.isArray(paths) ? paths.map(String) : []);
+  });
+  app.on('open-file', (event, path) => {
+    event.preventDefault();
+    bringForward([path]);
+  });
+
+  await app.whenReady();
+  servePage(runtime, launch.readPageFiles());
+  const statePath = join(app.getPath('userData'), 'window.json');
+  const window = openWindow(runtime, launch, statePath);
+  const template = menuTemplate(launch.platform === 'darwin', (command) =>
+    window.webContents.send(Channel.COMMAND, command),
+  );
+  Menu.setApplicationMenu(Menu.buildFromTemplate(template));
+  app.setAboutPanelOptions({
+    applicationName: 'Dosline',
+    applicationVersion: app.getVersion(),
+    iconPath: launch.iconPath,
+  });
+
+  const folder = join(app.getPath('documents'), 'Dosline');
+  const workbench = await launch.openWorkbench({ host: nativeHost(runtime, window), folder });
+  connectPage(runtime, window, workbench);
+  guardQuitting(runtime, window, workbench, statePath);
+  for (const path of waiting) workbench.offer(path);
+  bringForward = (paths) => {
+    if (window.isMinimized()) window.restore();
+    window.focus();
+    for (const path of paths) workbench.offer(path);
+  };
+  await window.loadURL(PAGE_URL);
+}

@@ -1,0 +1,42 @@
+import type { BrowserWindow } from 'electron';
+import type { PathPurpose } from '../core/workbench/protocol/paths.ts';
+import type { WorkbenchHost } from '../core/workbench/service/host.ts';
+import type { Runtime } from './runtime.ts';
+
+/** Every dialog is asynchronous and has a parent. Any other kind would stop this thread, and the ports with it. */
+export function nativeHost({ dialog, nativeTheme, powerSaveBlocker }: Runtime, window: BrowserWindow): WorkbenchHost {
+  let blocker: number | undefined;
+
+  async function choosePath(
+    { title, kind, action, extensions }: PathPurpose,
+    start: string,
+  ): Promise<string | undefined> {
+    const options = { title, buttonLabel: action, defaultPath: start };
+    if (kind === 'save') {
+      const filters = extensions.map((extension) => ({ name: `.${extension} file`, extensions: [extension] }));
+      const properties = ['createDirectory' as const, 'showOverwriteConfirmation' as const];
+      const { canceled, filePath } = await dialog.showSaveDialog(window, { ...options, filters, properties });
+      return canceled ? undefined : filePath;
+    }
+    // DOS names are often in capitals, and a Linux filter minds the case.
+    const bothCases = extensions.flatMap((extension) => [extension, extension.toUpperCase()]);
+    const suitable = { name: extensions.map((extension) => `.${extension}`).join(', '), extensions: bothCases };
+    const { filePaths } = await dialog.showOpenDialog(window, {
+      ...options,
+      filters: extensions.length > 0 ? [suitable, { name: 'All files', extensions: ['*'] }] : [],
+      properties: kind === 'folder' ? ['openDirectory', 'createDirectory'] : ['openFile'],
+    });
+    return filePaths[0];
+  }
+
+  return {
+    choosePath,
+    callChanged(inCall) {
+      if (blocker !== undefined) powerSaveBlocker.stop(blocker);
+      blocker = inCall ? powerSaveBlocker.start('prevent-app-suspension') : undefined;
+    },
+    settingsChanged({ theme }) {
+      nativeTheme.themeSource = theme;
+    },
+  };
+}
