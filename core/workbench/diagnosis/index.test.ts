@@ -92,7 +92,7 @@ describe('Diagnosis', () => {
       'a little noise': [{ counters: { received: 5000, framingErrors: 20 } }],
       'errors before the rate was changed': [300, 9600].map((baud) => ({
         counters: { framingErrors: 50 },
-        wire: { actualFormat: { baud } },
+        wire: { actualFormat: { ...DEFAULT_FORMAT, baud } },
       })),
       'errors that good bytes followed': [100, 400].map((received) => ({ counters: { received, framingErrors: 50 } })),
       'bytes sent before the port was emptied': ['modem', 'none'].map((spec) => ({ spec, guest: { bytesSent: 9 } })),

@@ -1,8 +1,8 @@
 import { dirname, parse } from 'node:path';
 import { UserError } from '../../base/errors.ts';
 import { formatPortSpec, type PortSpec } from '../../base/port-spec.ts';
-import { parsePortSpec as checkPortSpec } from '../../base/port-spec.ts';
 import { defaultConfig, type DriveConfig } from '../../machine/config.ts';
+import { checkPortSpec } from '../ports/check-spec.ts';
 import type { Profile } from './load.ts';
 import { isForeignPath, resolvePath } from './paths.ts';
 import { quoted } from './source.ts';

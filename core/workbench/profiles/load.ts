@@ -5,7 +5,7 @@ import { flagKey } from '../../base/keys.ts';
 import { defaultConfig, parseSpeed, type DriveConfig, type MachineConfig } from '../../machine/config.ts';
 import { checkCodePage } from '../../node/code-page.ts';
 import { readTextFile } from '../../node/text-file.ts';
-import { parsePortSpec as checkPortSpec } from '../../base/port-spec.ts';
+import { checkPortSpec } from '../ports/check-spec.ts';
 import { isForeignPath, resolvePath } from './paths.ts';
 import { Source, plainKey, quoted, type Entry } from './source.ts';
 
