@@ -95,7 +95,7 @@ export class Computer {
     if (old) pc.attach(old.options.base, REGISTER_COUNT, NO_DEVICE);
     const wiring = {
       clock: pc.clock,
-      interrupt: (level: boolean): void => pc.setIrq((this.#ports[index]?.options ?? plug.options).irq, level),
+      interrupt: (level: boolean): void => this.#driveIrq((this.#ports[index]?.options ?? plug.options).irq, level),
       polled: (): void => pc.polled(),
     };
     const port = old ?? new ComPort(wiring, plug, initial);
@@ -128,6 +128,13 @@ export class Computer {
 
   endInput(): void {
     this.#dos?.endInput(() => this.pc.keyboard.finished);
+  }
+
+  /** Ports may share a line. Each rise is a fresh edge, and the line stays up while any of them holds it. */
+  #driveIrq(irq: number, level: boolean): void {
+    const isHeld = this.#ports.some((port) => port?.options.irq === irq && port.uart.interruptLevel);
+    this.pc.setIrq(irq, false);
+    if (level || isHeld) this.pc.setIrq(irq, true);
   }
 
   #startGently(program: string): void {

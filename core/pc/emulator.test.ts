@@ -42,11 +42,22 @@ describe.skipIf(lacks('nasm'))('the PC', () => {
     );
     run(50);
     for (let byte = 0; byte < 1000; byte++) {
-      pc.clock.after(byte / 11.52, () => [true, false].forEach((level) => pc.setIrq(4, level)));
+      pc.clock.after(byte / 11.52, () => [false, true].forEach((level) => pc.setIrq(4, level)));
     }
     run(100);
     expect(pc.memory.word(BARE_ADDRESS + 0x2000)).toBe(1000);
     expect([pc.isIrqMasked(4), pc.isIrqMasked(3)]).toEqual([false, true]);
+  });
+
+  test.each([4, 10])('shows a request on IRQ %d only while its input is high', async (irq) => {
+    const controller = irq < 8 ? '20h' : '0A0h';
+    const { pc, run } = await started(`mov al, 0Ah\n out ${controller}, al\n again: in al, ${controller}\n mov [80h], al\n jmp again`);
+    const seen = [true, false].map((level) => {
+      pc.setIrq(irq, level);
+      run(1);
+      return (pc.memory.byte(RESULT) >> (irq & 7)) & 1;
+    });
+    expect(seen).toEqual([1, 0]);
   });
 
   test('takes no interrupt between a load of SS and the load of SP', async () => {

@@ -110,7 +110,7 @@ export class Emulator implements Pc {
     this.keyboard = new Keyboard({ clock, memory, controller: v86.devices.ps2, isWaiting, byteOf: options.byteOf });
     this.video = new Video(v86, clock, () => this.#effects++);
     const timer = new IntervalTimer(clock, {
-      interrupt: () => [true, false].forEach((level) => this.setIrq(0, level)),
+      interrupt: () => [false, true].forEach((level) => this.setIrq(0, level)),
       tone: options.tone,
     });
     const realTimeClock = new RealTimeClock(clock, v86.devices.rtc.cmos_data, (level) => this.setIrq(8, level));
@@ -237,7 +237,7 @@ export class Emulator implements Pc {
   setIrq(irq: number, level: boolean): void {
     // The AT's bus carries IRQ 9 on the pin that was IRQ 2.
     const input = irq === 2 ? 9 : irq;
-    if (!level) return this.#cpu.v86.device_lower_irq(input);
+    if (!level) return this.#cpu.lowerIrq(input);
     this.#cpu.v86.device_raise_irq(input);
     this.#cpu.endSlice();
   }

@@ -51,7 +51,7 @@ export interface Pc {
   attach(base: number, count: number, device: IoDevice): void;
   readPort(port: number): number;
   writePort(port: number, value: number): void;
-  /** Drives an input of the interrupt controller, which acts on a rising edge. */
+  /** Drives an input of the interrupt controller, which acts on a rising edge if the input then stays high. */
   setIrq(irq: number, level: boolean): void;
   isIrqMasked(irq: number): boolean;
   /**

@@ -114,7 +114,7 @@ export class MouseDriver {
     if (!(causes & state.handler.mask)) return;
     if (this.#events.at(-1)?.ax === MOVED || this.#events.length === MOST_WAITING_EVENTS) this.#events.pop();
     this.#events.push({ ax: causes, bx: buttons, cx, dx: row, si: state.mickeys.x, di: state.mickeys.y });
-    for (const level of [true, false]) this.#pc.setIrq(MOUSE_IRQ, level);
+    for (const level of [false, true]) this.#pc.setIrq(MOUSE_IRQ, level);
   }
 
   get #mode(): number {

@@ -19,6 +19,7 @@ const [POP_SS, MOV_SEGMENT] = [0x17, 0x8e];
 const MOST_EXTRA_BLOCKS = 8;
 const FPU_STATE_BYTES = 128;
 const PIC_REQUESTS_OFFSET = 3;
+const CASCADE_IRQ = 2;
 
 /** What the CPU asks of the machine around it. */
 export interface CpuHost {
@@ -203,6 +204,15 @@ export class Cpu {
     // The first byte of each of v86's interrupt controllers has a bit set for each input that is enabled.
     const controller = irq < 8 ? this.v86.get_pic_addr_master() : this.v86.get_pic_addr_slave();
     return (this.#bytes[controller] & (1 << (irq & 7))) === 0;
+  }
+
+  /** An 8259 forgets a request whose input falls before it is served, and v86's does not. IRQ probes look for that. */
+  lowerIrq(irq: number): void {
+    const [master, slave] = [this.v86.get_pic_addr_master(), this.v86.get_pic_addr_slave()];
+    this.#bytes[(irq < 8 ? master : slave) + PIC_REQUESTS_OFFSET] &= ~(1 << (irq & 7));
+    this.v86.device_lower_irq(irq);
+    const slaveRequests = this.#bytes[slave + PIC_REQUESTS_OFFSET] & this.#bytes[slave];
+    if (irq >= 8 && slaveRequests === 0) this.#bytes[master + PIC_REQUESTS_OFFSET] &= ~(1 << CASCADE_IRQ);
   }
 
   get isTimerInterruptPending(): boolean {
