@@ -19,7 +19,8 @@ function importCycles(draft: Draft, value: string): void {
     return;
   }
   const cycles = mode === 'fixed' ? second : mode === 'auto' ? (/^\d+$/.exec(second)?.[0] ?? AUTO_CYCLES) : mode;
-  if (!/^\d+$/.test(cycles)) throw new UserError('It is not auto, max or a number of cycles.');
+  if (!/^\d+$/.test(cycles) || (cycles === mode && second))
+    throw new UserError('It is not auto, max or a number of cycles.');
   const mips = Number(cycles) / CYCLES_PER_MIPS;
   // A bare 386 would name the processor, not 386 MIPS.
   const speed = Number.isInteger(mips) && mips >= 100 ? mips.toFixed(1) : String(mips);
@@ -75,7 +76,8 @@ export function importDosbox(draft: Draft, lines: readonly string[]): void {
     const value = line
       .slice(equals + 1)
       .replace(/\s#.*/, '')
-      .trim();
+      .trim()
+      .replace(/^(["'])(.*)\1$/, '$2');
     const take = (action: () => void): void => draft.line(index, line, action);
     if (heading !== undefined) section = heading.trim().toLowerCase();
     else if (section === 'autoexec') take(() => importAutoexec(draft, line));

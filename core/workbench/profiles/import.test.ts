@@ -70,6 +70,8 @@ describe('importProfile', () => {
     ['fixed 386000', 386],
     ['315', 0.315],
     ['fast', 8],
+    ['20 000', 8],
+    ['"fixed 500"', 0.5],
   ])('turns cycles=%s into %d MIPS', (value, mips) =>
     expect(parseSpeed(imported(`[cpu]\ncycles = ${value}`).config.cpu)).toBe(mips),
   );

@@ -28,7 +28,7 @@ describe('loadProfile', () => {
       'with keys in capitals': VERSION_1.replace(/^[ \w-]+:|\bxt|yes/gm, (text) => text.toUpperCase()),
       'with keys in lower case': VERSION_1.replace(/^[ \w.-]+:/gm, (text) => text.toLowerCase()),
       'with backslashes': VERSION_1.replace(/(\.\.|disks)\//g, '$1\\'),
-      'with no-break spaces': VERSION_1.replace(/^ +/gm, (indent) => '\u00a0'.repeat(indent.length)),
+      'with no-break spaces': VERSION_1.replace(/^ +|(?<=:) /gm, (gap) => '\u00a0'.repeat(gap.length)),
     }),
   )('reads version 1 %s', (_, content) => {
     const { folder, name, config } = load(content);

@@ -34,8 +34,8 @@ export class Source {
   constructor(path: string, text: string) {
     if (text.length > MAX_PROFILE_LENGTH) throw new UserError(`${path} is over 64 KiB, too large for a profile.`);
     this.#path = path;
-    // Text pasted from a web page is often indented with no-break spaces.
-    const spaced = text.replace(/^[ \u00a0]+/gm, (indent) => ' '.repeat(indent.length));
+    // Text pasted from a web page is often laid out with no-break spaces.
+    const spaced = text.replace(/^[ \u00a0]*([\w.-]+:\u00a0)?/gm, (start) => start.replaceAll('\u00a0', ' '));
     const options = { schema: 'failsafe', lineCounter: this.#lines, prettyErrors: false, uniqueKeys: false };
     this.document = parseDocument(spaced, options);
     const escapes = this.document.errors.filter(({ code }) => code === 'BAD_DQ_ESCAPE');
