@@ -4,13 +4,14 @@ import manifest from '../../package.json' with { type: 'json' };
 import { UserError, messageOf } from '../base/errors.ts';
 import { addPortsCommand } from './ports.ts';
 import { addRunCommand } from './run.ts';
+import { addTestPortCommand } from './test-port.ts';
 import { addServeCommand } from './serve.ts';
 
 /** As `env` and `timeout` use it, so that it is not taken for a DOS program's ERRORLEVEL. */
 const OUR_FAILURE = 125;
 
 const program = new Command('dosline').description(manifest.description).version(manifest.version).exitOverride();
-for (const addCommand of [addRunCommand, addServeCommand, addPortsCommand]) addCommand(program);
+for (const addCommand of [addRunCommand, addServeCommand, addPortsCommand, addTestPortCommand]) addCommand(program);
 
 try {
   await program.parseAsync();

@@ -1,0 +1,138 @@
+// Drives a line directly, with no driver, so that no flow control or forced input hides what the wire does.
+import { setTimeout as sleep } from 'node:timers/promises';
+import {
+  DEFAULT_FORMAT,
+  Mark,
+  SIGNALS_LOW,
+  characterTimeMs,
+  describeFormat,
+  same,
+  type Format,
+  type ModemStatus,
+} from '../base/serial.ts';
+import { driverOptions } from '../fas/options.ts';
+import type { Line } from '../lines/line.ts';
+import { findTarget } from '../lines/targets.ts';
+import { systemClock } from '../node/system-clock.ts';
+import { checkPortSpec } from '../workbench/ports/check-spec.ts';
+import { judgeBreak, judgeData, judgeLines, type Finding } from './test-port-findings.ts';
+
+const RATES = [9600, 115_200];
+/** A modem echoes like a plug, until it is asked to answer. */
+const PATTERN = Buffer.concat([Uint8Array.from({ length: 256 }, (_, byte) => byte), Buffer.from('AT\r')]);
+/** How long anything may take to come back. A device server may look at its lines only once a second. */
+const PATIENCE_MS = { data: 2000, timedLines: 1500, otherLines: 300 };
+/** Long enough for a USB adapter to hand over stray bytes. */
+const SETTLE_MS = 50;
+const POLL_MS = 5;
+/** Of a far end that floods, this much is enough to tell. */
+const MOST_KEPT_BYTES = 4096;
+const BOTH_HIGH = { dtr: true, rts: true, break: false };
+
+async function waitUntil(isDone: () => boolean, limitMs: number): Promise<void> {
+  for (const endMs = systemClock.now() + limitMs; !isDone() && systemClock.now() < endMs;) await sleep(POLL_MS);
+}
+
+class PlugTest {
+  readonly #line: Line;
+  readonly #tell: (finding: Finding) => void;
+  #received = Buffer.alloc(0);
+  #marks = 0;
+  #actual: Format | undefined;
+
+  constructor(line: Line, tell: (finding: Finding) => void) {
+    this.#line = line;
+    this.#tell = tell;
+    line.attach({
+      received: (bytes, marks) => {
+        if (this.#received.length < MOST_KEPT_BYTES) this.#received = Buffer.concat([this.#received, bytes]);
+        for (const mark of marks ?? []) this.#marks |= mark;
+      },
+      formatApplied: (actual) => (this.#actual = actual),
+      lost: (_direction, count, reason) => tell({ verdict: 'note', text: `${count} bytes were lost: ${reason}.` }),
+      notice: ({ text }) => tell({ verdict: 'note', text }),
+      statusChanged: () => undefined,
+      outputProgressed: () => undefined,
+      presenceChanged: () => undefined,
+    });
+    line.setSignals(BOTH_HIGH);
+  }
+
+  async checkData(format: Format): Promise<boolean> {
+    const line = this.#line;
+    this.#actual = undefined;
+    line.setFormat(format);
+    await this.#forgetInput();
+    let sent = 0;
+    await waitUntil(
+      () => {
+        if (sent < PATTERN.length) sent += line.write(PATTERN.subarray(sent));
+        return this.#received.length >= PATTERN.length;
+      },
+      PATIENCE_MS.data + (line.traits.timed ? PATTERN.length * characterTimeMs(format) : 0),
+    );
+    await sleep(SETTLE_MS);
+    line.discardOutput();
+    const actual = this.#actual ?? format;
+    if (!same(actual, format))
+      this.#tell({
+        verdict: 'note',
+        text: `Asked for ${describeFormat(format)}, the port chose ${describeFormat(actual)}.`,
+      });
+    const echo = { sent: sent > 0 ? PATTERN : Buffer.alloc(0), received: this.#received, marks: this.#marks };
+    const finding = judgeData(describeFormat(actual), echo);
+    this.#tell(finding);
+    return finding.verdict === 'ok';
+  }
+
+  async checkBreak(format: Format): Promise<void> {
+    await this.#forgetInput();
+    this.#line.setSignals({ ...BOTH_HIGH, break: true });
+    await sleep(SETTLE_MS + 2 * characterTimeMs(format));
+    this.#line.setSignals(BOTH_HIGH);
+    const cameBack = (): boolean => (this.#marks & Mark.BREAK) !== 0;
+    await waitUntil(cameBack, PATIENCE_MS.otherLines);
+    this.#tell(judgeBreak(cameBack()));
+  }
+
+  async checkLines(): Promise<void> {
+    const line = this.#line;
+    const readings: ModemStatus[] = [];
+    for (const signals of [BOTH_HIGH, { ...BOTH_HIGH, dtr: false }, SIGNALS_LOW]) {
+      line.setSignals(signals);
+      const expected = { cts: signals.rts, dsr: signals.dtr, dcd: signals.dtr };
+      await waitUntil(
+        () => same({ ...line.status(), ...expected }, line.status()),
+        line.traits.timed ? PATIENCE_MS.timedLines : PATIENCE_MS.otherLines,
+      );
+      readings.push(line.status());
+    }
+    judgeLines(readings).forEach(this.#tell);
+  }
+
+  async #forgetInput(): Promise<void> {
+    await sleep(SETTLE_MS);
+    this.#received = Buffer.alloc(0);
+    this.#marks = 0;
+  }
+}
+
+/** Returns whether the data came back whole at every rate. */
+export async function testPort(text: string, print: (text: string) => void): Promise<boolean> {
+  const spec = checkPortSpec(text);
+  const { lockedBaud } = driverOptions(spec.keys).config;
+  const formats = (lockedBaud ? [lockedBaud] : RATES).map((baud) => ({ ...DEFAULT_FORMAT, baud }));
+  const line = await findTarget(spec.target).open(spec, { clock: systemClock, folder: process.cwd(), dialsIn: false });
+  print(`Testing ${spec.target}, which needs a loopback plug.`);
+  let passed = true;
+  try {
+    const test = new PlugTest(line, ({ verdict, text }) => print(`  ${verdict.padEnd(6)} ${text}`));
+    for (const format of formats) passed = (await test.checkData(format)) && passed;
+    if (passed) await test.checkBreak(formats[0]);
+    await test.checkLines();
+  } finally {
+    await line.close();
+  }
+  print(passed ? `${spec.target} passed the data check.` : `${spec.target} failed the data check.`);
+  return passed;
+}
