@@ -1,0 +1,216 @@
+import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, existsSync, readFileSync, readdirSync, statSync, utimesSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { assemble } from '../support/assemble.ts';
+import { start } from '../support/dosline.ts';
+import { scratchFolder } from '../support/scratch.ts';
+import { lacks } from '../support/tools.ts';
+import { ROOT, USER_ENV, copyCheckout, runHeavy, succeed } from './checkout.ts';
+
+const MANIFEST = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+const SLOW = { timeout: 900_000 };
+const PATIENT = { timeout: 300_000 };
+
+const SEND_AND_EXIT_7 = `
+  %include "wire/open.inc"
+  mov dx, 3F8h
+  open_port
+  send 'H'
+  send 'i'
+  mov ax, 4C07h
+  int 21h`;
+
+/** Needs the worker, the wasm, the ROMs, both native modules, and the packages for profiles and images. */
+async function expectDosToRun(entry: string) {
+  const cwd = scratchFolder({
+    'HI.COM': assemble(SEND_AND_EXIT_7),
+    'a.dosline': 'version: 1\nports: {COM1: ./pty}\ncommand: HI',
+  });
+  const farEnd = start('socat', ['-u', 'pty,raw,echo=0,link=pty', '-'], { cwd });
+  await expect.poll(() => existsSync(join(cwd, 'pty')), PATIENT).toBe(true);
+  const args = [entry, 'run', '--profile', 'a.dosline', '--screen', 'a.png'];
+  expect(await start(process.execPath, args, { cwd, env: USER_ENV }).done).toMatchObject({ code: 7, stderr: '' });
+  await expect.poll(() => farEnd.output.stdout, PATIENT).toBe('Hi');
+  expect(existsSync(join(cwd, 'a.png'))).toBe(true);
+}
+
+/** Gives what the command said on standard error. */
+async function expectToServe(command: string, args: string[], env = {}) {
+  const cwd = scratchFolder();
+  const { child, output, done } = start(command, args, { cwd, env: { ...USER_ENV, DOSLINE_CONFIG_DIR: cwd, ...env } });
+  try {
+    await expect.poll(() => child.exitCode !== null || /http:\S+\n/.test(output.stdout), PATIENT).toBe(true);
+    expect(child.exitCode, output.stderr).toBeNull();
+    const url = /http:\S+/.exec(output.stdout)![0];
+    const script = /<script[^>]* src="([^"]+)"/.exec(await (await fetch(url)).text())![1];
+    expect((await fetch(new URL(script, url))).headers.get('content-type')).toMatch(/javascript/);
+  } finally {
+    child.kill();
+    await done;
+  }
+  expect(child.exitCode).toBe(0);
+  return output.stderr;
+}
+
+/** A folder in place of Electron's, whose program is a shell script. */
+function standInRuntime(script = '') {
+  const folder = scratchFolder({ electron: `#!/bin/sh\n${script}`, 'resources/default_app.asar': '' });
+  chmodSync(join(folder, 'electron'), 0o755);
+  return folder;
+}
+
+function lacksRegistry() {
+  const { status } = spawnSync('npm', ['view', `v86@${MANIFEST.dependencies.v86}`, 'version', '--fetch-retries=0'], {
+    timeout: 60_000,
+  });
+  if (status !== 0) console.warn('Skipping the tests that install the package: the npm registry does not answer.');
+  return status !== 0;
+}
+
+it('names each dependency in the notices and the lock file, which names no registry', () => {
+  const notices = readFileSync(join(ROOT, 'THIRD-PARTY-NOTICES.md'), 'utf8');
+  const lock = readFileSync(join(ROOT, 'package-lock.json'), 'utf8');
+  const { dependencies, devDependencies } = MANIFEST;
+  for (const name of Object.keys(dependencies)) expect(notices).toContain(`\`${name}\``);
+  expect(JSON.parse(lock).packages['']).toMatchObject({ dependencies, devDependencies });
+  expect(lock).not.toContain('"resolved"');
+});
+
+describe.skipIf(process.platform !== 'linux' || lacks('git', 'nasm', 'socat'))('a copy of the checkout', SLOW, () => {
+  let checkout: ReturnType<typeof copyCheckout>;
+  const build = async () =>
+    existsSync(join(checkout.folder, 'dist/built')) || succeed(checkout.folder, 'npm', 'run', 'build');
+  beforeAll(() => void (checkout = copyCheckout()), SLOW.timeout);
+  afterAll(() => checkout?.remove());
+
+  describe('npm start', () => {
+    const script = () => join(checkout.folder, 'build/start.js');
+
+    it('builds only when it must, and opens Electron', async () => {
+      const env = { ...USER_ENV, DISPLAY: 'stand-in', ELECTRON_OVERRIDE_DIST_PATH: standInRuntime('echo "opened $*"') };
+      const open = () => start('npm', ['start', '--', 'A.EXE'], { cwd: checkout.folder, env }).done;
+      await build();
+      expect(await open()).toMatchObject({
+        code: 0,
+        stdout: expect.stringContaining(`opened ${checkout.folder}/ A.EXE`),
+        stderr: '',
+      });
+      utimesSync(join(checkout.folder, 'core/base/clock.ts'), new Date(), new Date());
+      expect(await open()).toMatchObject({ code: 0, stderr: expect.stringContaining('Building') });
+      expect(statSync(join(checkout.folder, MANIFEST.main)).isFile()).toBe(true);
+    });
+
+    it('serves the UI where there is no display, or Electron cannot start', async () => {
+      await build();
+      const env = { DISPLAY: '', WAYLAND_DISPLAY: '', ELECTRON_OVERRIDE_DIST_PATH: standInRuntime('exit 1') };
+      expect(await expectToServe(process.execPath, [script()], env)).toMatch(/no display/);
+      expect(await expectToServe(process.execPath, [script()], { ...env, DISPLAY: 'stand-in' })).toMatch(
+        /could not start/,
+      );
+    });
+
+    it.each([
+      ['refuses', (response) => response.writeHead(404).end(), /could not be downloaded \(.*404/],
+      ['is silent', () => {}, /did not answer in time/],
+    ])('serves the UI when the download server %s', async (_, answer, message) => {
+      const mirror = createServer((_request, response) => answer(response)).listen(0, '127.0.0.1');
+      await once(mirror, 'listening');
+      onTestFinished(() => mirror.close().closeAllConnections());
+      const url = `http://127.0.0.1:${mirror.address().port}/`;
+      const empty = scratchFolder();
+      const env = {
+        npm_config_electron_mirror: url,
+        electron_config_cache: empty,
+        ELECTRON_OVERRIDE_DIST_PATH: empty,
+        ELECTRON_GET_USE_PROXY: '',
+      };
+      await build();
+      expect(await expectToServe(process.execPath, [script()], { ...env, DISPLAY: 'stand-in' })).toMatch(message);
+    });
+  });
+
+  describe('electron-builder, with a stand-in runtime', () => {
+    const pack = (output: string, ...targets: string[]) =>
+      runHeavy(
+        checkout.folder,
+        'npx',
+        'electron-builder',
+        '--config',
+        'build/electron-builder.js',
+        '--publish=never',
+        `-c.electronDist=${standInRuntime()}`,
+        `-c.directories.output=${output}`,
+        '--linux',
+        ...targets,
+      );
+
+    it('packs files from which DOS runs and the UI is served', async () => {
+      const output = scratchFolder();
+      await build();
+      const { code, stdout } = await pack(output, '--dir');
+      expect(code, stdout).toBe(0);
+      const app = join(
+        output,
+        readdirSync(output).find((name) => name.endsWith('-unpacked'))!,
+        'resources/app',
+      );
+      await expectDosToRun(join(app, 'dist/dosline.js'));
+      await expectToServe(process.execPath, [join(app, 'dist/dosline.js'), 'serve']);
+      const licences = readFileSync(join(app, 'THIRD-PARTY-NOTICES.md'), 'utf8').match(
+        /(?<=`)(dist|node_modules)\/[^`]+/g,
+      )!;
+      const wanted = [MANIFEST.main, 'dist/electron/preload.cjs', 'dist/electron/icon.png', 'LICENSE', ...licences];
+      expect(wanted.filter((name) => !existsSync(join(app, name)))).toEqual([]);
+      expect(existsSync(join(app, 'node_modules/vite'))).toBe(false);
+    });
+
+    it('never makes an installer of it', async () => {
+      const output = scratchFolder();
+      const { code, stdout } = await pack(output, 'deb');
+      expect([code, stdout]).toEqual([1, expect.stringContaining('needs the real Electron runtime')]);
+      expect(readdirSync(output).filter((name) => name.endsWith('.deb'))).toEqual([]);
+    });
+  });
+
+  describe.skipIf(lacksRegistry())('installed elsewhere', () => {
+    async function expectToInstall(source: string) {
+      const project = scratchFolder({
+        'package.json': '{ "type": "module" }',
+        'use.ts':
+          "import { SteppedClock } from 'dosline/fas';\n// @ts-expect-error\nconst text: string = new SteppedClock().now();",
+      });
+      await succeed(project, 'npm', 'install', '--prefer-offline', '--no-audit', source);
+      const command = join(project, 'node_modules/.bin/dosline');
+      await expectDosToRun(command);
+      await expectToServe(command, ['serve']);
+      await succeed(
+        project,
+        process.execPath,
+        '--input-type=module',
+        '-e',
+        "import { SteppedClock } from 'dosline/fas'",
+      );
+      await succeed(
+        project,
+        join(ROOT, 'node_modules/.bin/tsc'),
+        '--noEmit',
+        '--strict',
+        '--module',
+        'nodenext',
+        'use.ts',
+      );
+    }
+
+    it('works from npm pack', async () => {
+      const folder = scratchFolder();
+      await succeed(checkout.folder, 'npm', 'pack', '--pack-destination', folder);
+      await expectToInstall(join(folder, readdirSync(folder)[0]));
+    });
+
+    it('works from a git URL', () => expectToInstall(`git+${pathToFileURL(checkout.folder)}`));
+  });
+});
