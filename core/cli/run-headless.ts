@@ -5,6 +5,7 @@ import { parsePortSpec } from '../base/port-spec.ts';
 import type { MachineConfig } from '../machine/config.ts';
 import { CodePage } from '../node/code-page.ts';
 import { systemClock } from '../node/system-clock.ts';
+import { Diagnosis } from '../workbench/diagnosis/index.ts';
 import { Machine } from '../workbench/machine.ts';
 import { Switchboard } from '../workbench/ports/switchboard.ts';
 import { isInForeground, typeFromPipe, typeFromTerminal } from './run-input.ts';
@@ -13,6 +14,7 @@ import { TerminalScreen } from './run-terminal-screen.ts';
 import type { RunOptions } from './run.ts';
 
 const TIMED_OUT = 124;
+const DIAGNOSIS_MS = 1000;
 /** Node's timers hold no more. */
 const MOST_TIMEOUT_SECONDS = 2_000_000;
 const [CONTROL_C, CONTROL_BRACKET] = ['\x03', '\x1d'];
@@ -55,6 +57,24 @@ function connectConsole(machine: Machine, stop: (code: number) => void): () => v
   };
 }
 
+/** Prints each finding once. Returns the function that stops it. */
+function watchForTrouble(machine: Machine): () => void {
+  const diagnosis = new Diagnosis();
+  const told = new Set<string>();
+  const timer = setInterval(() => {
+    if (machine.state !== 'running') return;
+    const facts = [0, 1, 2, 3].map((index) => {
+      const port = machine.portStates().find((state) => state.index === index);
+      return port?.driver && { spec: port.spec, wire: port.driver, guest: port.guest };
+    });
+    for (const { id, text, advice } of diagnosis.update(facts, systemClock.now())) {
+      if (!told.has(id)) say({ level: 'warning', text: `${text} ${advice}` });
+      told.add(id);
+    }
+  }, DIAGNOSIS_MS);
+  return () => clearInterval(timer);
+}
+
 /** Returns the exit code. */
 export async function runHeadless(config: MachineConfig, options: RunOptions): Promise<number> {
   const keys = parseKeystrokes(options.keys ?? '');
@@ -86,7 +106,9 @@ export async function runHeadless(config: MachineConfig, options: RunOptions): P
   const timer = timeoutMs === undefined ? undefined : setTimeout(() => stop(TIMED_OUT), timeoutMs);
   const usesStdio = config.ports.some((spec) => spec !== undefined && /^stdio$/i.test(parsePortSpec(spec).target));
   const disconnect = usesStdio ? undefined : connectConsole(machine, stop);
+  const stopWatching = watchForTrouble(machine);
   const outcome = await running;
+  stopWatching();
   clearTimeout(timer);
   disconnect?.();
   await capture?.close();

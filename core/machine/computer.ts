@@ -111,10 +111,11 @@ export class Computer {
   }
 
   portStates(): (GuestPortState | undefined)[] {
-    return Array.from(
-      this.#ports,
-      (port) => port && { ...port.snapshot(), irqMasked: this.pc.isIrqMasked(port.options.irq) },
-    );
+    const unmaskedIrqs = Array.from({ length: 16 }, (_, irq) => irq).filter((irq) => !this.pc.isIrqMasked(irq));
+    return Array.from(this.#ports, (port) => {
+      const irqMasked = port !== undefined && !unmaskedIrqs.includes(port.options.irq);
+      return port && { ...port.snapshot(), waitingBytes: port.waitingBytes, irqMasked, unmaskedIrqs };
+    });
   }
 
   setSpeeds(cpu: string, programSpeeds: MachineConfig['programSpeeds']): void {

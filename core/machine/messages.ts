@@ -25,7 +25,12 @@ export interface PortPlug {
 }
 
 /** A COM port as the program has set it up. */
-export type GuestPortState = ComPortState & { readonly irqMasked: boolean };
+export type GuestPortState = ComPortState & {
+  /** Received bytes that the program has not read. */
+  readonly waitingBytes: number;
+  readonly irqMasked: boolean;
+  readonly unmaskedIrqs: readonly number[];
+};
 
 export type ToWorker =
   | { readonly type: 'start'; readonly plugs: readonly (PortPlug | undefined)[] }
