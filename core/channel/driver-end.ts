@@ -83,6 +83,16 @@ export class DriverEnd {
     return Atomics.load(this.#cells, Cell.DTR_DROPS) !== this.#dtrDropsTaken;
   }
 
+  /** Whether the program has dropped DTR, and left it low. */
+  get hasHungUp(): boolean {
+    return Atomics.load(this.#cells, Cell.DTR_DROPS) !== 0 && !this.latestSignals.dtr;
+  }
+
+  /** See `GuestEnd.setHeldByRts`. */
+  get isHeldByRts(): boolean {
+    return Atomics.load(this.#cells, Cell.HELD_BY_RTS) !== 0;
+  }
+
   /** Bytes lost at the UART's end since the last call. */
   takeLosses(direction: 'tx' | 'rx'): number {
     return Atomics.exchange(this.#cells, Cell[direction], 0);
@@ -93,9 +103,14 @@ export class DriverEnd {
     return this.#inward.room;
   }
 
+  /** Bytes delivered that are still in the channel. */
+  get untaken(): number {
+    return this.#inward.length;
+  }
+
   /** Bytes delivered that the program has not read, whether in the channel or in the UART. */
   get unread(): number {
-    return this.#inward.length + Atomics.load(this.#cells, Cell.HELD_BY_UART);
+    return this.untaken + Atomics.load(this.#cells, Cell.HELD_BY_UART);
   }
 
   /** `marks`, when present, holds the `Mark` bits of each byte. */

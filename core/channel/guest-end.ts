@@ -2,6 +2,7 @@ import type { ModemStatus, Signals } from '../base/serial.ts';
 import {
   Cell,
   OUTWARD_DATA_LIMIT,
+  URGENT_DATA_LIMIT,
   packFormat,
   packSignals,
   unpackSignals,
@@ -32,9 +33,10 @@ export class GuestEnd {
     this.#notify = notify;
   }
 
-  /** Returns false, and sends nothing, while the driver is behind. */
-  sendByte(byte: number): boolean {
-    if (!this.flushSettings() || this.#outward.length >= OUTWARD_DATA_LIMIT) return false;
+  /** Returns false, and sends nothing, while the driver is behind. An urgent byte stands before a change of DTR. */
+  sendByte(byte: number, isUrgent = false): boolean {
+    const limit = isUrgent ? URGENT_DATA_LIMIT : OUTWARD_DATA_LIMIT;
+    if (!this.flushSettings() || this.#outward.length >= limit) return false;
     this.#outward.push(byte & 0xff);
     this.#notify();
     return true;
@@ -103,6 +105,11 @@ export class GuestEnd {
   /** How many received bytes the program has yet to read. A lost carrier waits for them. */
   setHeld(count: number): void {
     if (Atomics.exchange(this.#cells, Cell.HELD_BY_UART, count) !== 0 && count === 0) this.#notify();
+  }
+
+  /** The program has asked for no more bytes, so it is not to blame for those that wait. */
+  setHeldByRts(isHeld: boolean): void {
+    if (Atomics.exchange(this.#cells, Cell.HELD_BY_RTS, Number(isHeld)) === 1 && !isHeld) this.#notify();
   }
 
   /** The next change of the modem lines, if any. A new end starts with their present state. */

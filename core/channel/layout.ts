@@ -20,6 +20,8 @@ export interface ChannelMemory {
 export const OUTWARD_DATA_LIMIT = 256;
 /** The rest of the outward ring is kept for settings, so that a hang-up gets past a blocked transmitter. */
 const OUTWARD_WORDS = 4096;
+/** Bytes that stand before a change of DTR may go past the usual limit, up to this one. */
+export const URGENT_DATA_LIMIT = OUTWARD_WORDS - 16;
 /** Bytes in flight to the UART: 89 ms at 115200. */
 const INWARD_WORDS = 1024;
 const STATUS_WORDS = 64;
@@ -33,6 +35,7 @@ export const Cell = {
   LATEST_STATUS: 4,
   tx: 5,
   rx: 6,
+  HELD_BY_RTS: 7,
 } as const;
 
 export function createChannel(): ChannelMemory {

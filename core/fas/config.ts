@@ -90,6 +90,8 @@ export const DEFAULT_CONFIG: UnitConfig = {
 
 /** No divisor gives these exactly, so the nearest stands for each, as in FAS's first table. */
 const NOMINAL_RATES = [110, 134.5, 2000];
+/** A divisor stands for a rate only if it comes this near, as a divisor of 2 does to 56000. */
+const DIVISOR_TOLERANCE = 0.05;
 
 export function divisorOf(config: UnitConfig, baud: number): number {
   return Math.min(0xffff, Math.max(1, Math.round(config.baudBase / baud)));
@@ -97,9 +99,11 @@ export function divisorOf(config: UnitConfig, baud: number): number {
 
 /** The rate that a UART's divisor stands for, after the baud table. A locked rate does not change it. */
 export function rateOfDivisor(config: UnitConfig, divisor: number): number {
-  const standsFor = (baud: number): boolean => divisorOf(config, baud) === divisor;
+  const exact = config.baudBase / divisor;
+  const standsFor = (baud: number): boolean =>
+    divisorOf(config, baud) === divisor && Math.abs(exact / baud - 1) <= DIVISOR_TOLERANCE;
   const mapped = config.baudTable.find(([asked]) => standsFor(asked));
-  return mapped?.[1] ?? NOMINAL_RATES.find(standsFor) ?? Math.round((config.baudBase / divisor) * 10) / 10;
+  return mapped?.[1] ?? NOMINAL_RATES.find(standsFor) ?? Math.round(exact * 10) / 10;
 }
 
 /** The rate that a termio speed stands for, after the baud table. */

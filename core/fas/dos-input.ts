@@ -1,11 +1,13 @@
 // DOS mode, inward: bytes go to the UART, and a lost carrier follows the last of them.
 import { Alarm } from '../base/alarm.ts';
-import { same, type ModemStatus } from '../base/serial.ts';
+import { characterTimeMs, same, type ModemStatus } from '../base/serial.ts';
 import type { DriverEnd } from '../channel/driver-end.ts';
 import type { Handle } from './handle.ts';
 
 /** A program that reads nothing for this long is told of a lost carrier anyway. Its bytes are kept. */
 const READER_PATIENCE_MS = 2000;
+/** One that has hung up itself is waiting for the carrier to go, so it is told sooner. */
+const HUNG_UP_PATIENCE_MS = 100;
 /** Changes of DSR and DCD that may wait behind data. Later ones merge into the last. */
 const MOST_WAITING_CHANGES = 64;
 
@@ -25,6 +27,7 @@ export class DosInput {
   #readPosition = 0;
   #readMs = 0;
   #gatesDelivery = false;
+  #wasExcused = false;
   /** The program cannot read now, through no fault of its own. */
   isSuspended = false;
 
@@ -79,13 +82,16 @@ export class DosInput {
     const falls = (this.#shown.dsr && !change.dsr) || (this.#shown.dcd && !change.dcd);
     const position = this.#delivered - this.#end.unread;
     if (!falls || position >= change.position) return true;
-    const nowMs = this.#handle.unit.clock.now();
-    const { dtr, rts } = this.#end.latestSignals;
-    const hasAskedToWait = this.#gatesDelivery && dtr && !rts;
-    if (position !== this.#readPosition || hasAskedToWait || this.isSuspended) this.#readMs = nowMs;
+    const { clock, wire } = this.#handle.unit;
+    const nowMs = clock.now();
+    const isExcused = this.#end.isHeldByRts || this.isSuspended;
+    if (position !== this.#readPosition || isExcused || this.#wasExcused) this.#readMs = nowMs;
+    this.#wasExcused = isExcused;
     this.#readPosition = position;
-    if (nowMs - this.#readMs >= READER_PATIENCE_MS) return true;
-    this.#alarm.within(this.#readMs + READER_PATIENCE_MS - nowMs + 1);
+    const patienceMs = this.#end.hasHungUp ? HUNG_UP_PATIENCE_MS : READER_PATIENCE_MS;
+    const remainingMs = this.#readMs + patienceMs + characterTimeMs(wire.transmitter.format) - nowMs;
+    if (remainingMs <= 0) return true;
+    this.#alarm.within(remainingMs + 1);
     return false;
   }
 

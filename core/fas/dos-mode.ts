@@ -1,5 +1,5 @@
 import { Alarm } from '../base/alarm.ts';
-import { SIGNALS_LOW, type Signals } from '../base/serial.ts';
+import { SIGNALS_LOW } from '../base/serial.ts';
 import type { DriverEnd } from '../channel/driver-end.ts';
 import { DosInput } from './dos-input.ts';
 import { DosOutput } from './dos-output.ts';
@@ -7,6 +7,8 @@ import type { Handle } from './handle.ts';
 
 /** At the end, output that has not moved for this long is given up. */
 const DRAIN_PATIENCE_MS = 3000;
+/** In a hurry it gets less, and output that moves gets a little more than a full ring needs. */
+const HURRY = { patienceMs: 500, limitMs: 2500 };
 
 /** An open port in the hands of a virtual UART, as under VP/ix. */
 export class DosMode {
@@ -15,11 +17,11 @@ export class DosMode {
   readonly #input: DosInput;
   readonly #output: DosOutput;
   readonly #drainAlarm: Alarm;
-  #drained: (() => void) | undefined;
-  #patienceMs = DRAIN_PATIENCE_MS;
+  #drainers: (() => void)[] = [];
+  #deadlineMs = Infinity;
 
-  /** The lines stay as they are until the program changes them. `watchCarrier` leaves CLOCAL clear. */
-  constructor(handle: Handle, end: DriverEnd, watchCarrier = false) {
+  /** The lines stay as they are until the program changes them. CLOCAL is set, unless `clocal` is false. */
+  constructor(handle: Handle, end: DriverEnd, clocal = true) {
     const { session, unit } = handle;
     session.dos ??= { dtr: true, rts: true };
     this.#handle = handle;
@@ -28,11 +30,7 @@ export class DosMode {
     this.#output = new DosOutput(handle, end, { ...SIGNALS_LOW, ...session.dos });
     this.#drainAlarm = new Alarm(unit.clock, () => unit.review());
     handle.onChange = (): void => this.#pump();
-    handle.setTermio({ clocal: !watchCarrier });
-  }
-
-  get signals(): Signals {
-    return this.#output.signals;
+    handle.setTermio({ clocal });
   }
 
   /** The channel has news. */
@@ -52,11 +50,21 @@ export class DosMode {
   }
 
   /** Resolves when all that the program sent has left the wire, or has been given up and counted. */
-  drain(patienceMs = DRAIN_PATIENCE_MS): Promise<void> {
-    this.#patienceMs = patienceMs;
-    const drained = new Promise<void>((resolve) => (this.#drained = resolve));
+  drain(): Promise<void> {
+    const drained = new Promise<void>((resolve) => this.#drainers.push(resolve));
     this.service();
     return drained;
+  }
+
+  /** Somebody waits for the drain, whether it has begun or is yet to. */
+  hurry(): void {
+    this.#deadlineMs = Math.min(this.#deadlineMs, this.#handle.unit.clock.now() + HURRY.limitMs);
+    this.service();
+  }
+
+  /** Bytes that have come and that no UART has taken. */
+  get undelivered(): number {
+    return this.#handle.available + this.#end.untaken;
   }
 
   /** Lets go of the channel. The port keeps the program's lines and format, for another UART or for a close. */
@@ -80,14 +88,20 @@ export class DosMode {
     wire.reportLoss('rx', end.takeLosses('rx'), 'the program was too slow for the UART');
     this.#output.pump();
     this.#input.pump();
-    if (!this.#drained) return;
-    while (wire.stalledMs >= this.#patienceMs && this.#output.discard('the port closed while output was held')) {
-      this.#output.pump();
+    if (this.#drainers.length > 0) this.#watchDrain();
+  }
+
+  #watchDrain(): void {
+    const { wire, clock } = this.#handle.unit;
+    if (!this.#end.hasOutput && wire.transmitter.isFinished()) {
+      for (const resolve of this.#drainers.splice(0)) resolve();
+      return;
     }
-    if (end.hasOutput || !wire.transmitter.isFinished()) {
-      return this.#drainAlarm.within(Math.max(1, this.#patienceMs - wire.stalledMs));
+    const patienceMs = this.#deadlineMs < Infinity ? HURRY.patienceMs : DRAIN_PATIENCE_MS;
+    const remainingMs = Math.min(patienceMs - wire.transmitter.stalledMs, this.#deadlineMs - clock.now());
+    if (remainingMs <= 0 && (wire.transmitter.hasBacklog || this.#end.hasOutput)) {
+      this.#output.discard('the port closed while output was held');
     }
-    this.#drained();
-    this.#drained = undefined;
+    this.#drainAlarm.within(Math.max(0, remainingMs) + 1);
   }
 }

@@ -5,8 +5,10 @@ import type { DriverEnd, Setting } from '../channel/driver-end.ts';
 import { rateOfDivisor } from './config.ts';
 import type { Handle } from './handle.ts';
 
-/** A drop of DTR waits this long behind output that does not move. */
-const HANG_UP_PATIENCE_MS = 700;
+/** A drop of DTR, or a rise of DTR or RTS, waits this long behind output that does not move. */
+const PATIENCE_MS = 700;
+/** A longer time between two changes is no pulse, and is not lengthened past this. */
+const LONGEST_PULSE_MS = 2000;
 /** A pulse is lengthened to the program's width only by more than a timer's own error. */
 const PULSE_SLACK_MS = 0.7;
 /** Each lengthened pulse may be this much of its width, so that a long train of them catches up. */
@@ -23,6 +25,8 @@ export class DosOutput {
   /** The guest's time from that change to the last one that changed nothing on the wire. */
   #skippedMs = 0;
   #pulseEndMs: number | undefined;
+  /** Why the channel's bytes are being thrown away, up to its end or its next drop of DTR. */
+  #discardReason: string | undefined;
 
   constructor(handle: Handle, end: DriverEnd, signals: Signals) {
     this.#handle = handle;
@@ -31,40 +35,57 @@ export class DosOutput {
     this.#alarm = new Alarm(handle.unit.clock, () => handle.unit.review());
   }
 
-  /** What the program has asked for, as far as it has been carried out. */
-  get signals(): Signals {
-    return this.#signals;
-  }
-
   pump(): void {
     const end = this.#end;
-    const { wire } = this.#handle.unit;
     while (end.hasOutput) {
       const setting = end.peekSetting();
-      if (setting ? this.#tryToApply(setting) : this.#moveBytes()) continue;
-      if (!end.hangUpWaiting || wire.transmitter.isFinished()) return;
-      if (wire.stalledMs < HANG_UP_PATIENCE_MS) return this.#alarm.within(HANG_UP_PATIENCE_MS - wire.stalledMs + 1);
-      if (!this.discard('the program hung up while output was held')) return;
+      const hasMoved = setting ? this.#tryToApply(setting) : this.#moveBytes();
+      if (!hasMoved && !this.#getPastBlockage()) return;
     }
+    this.#discardReason = undefined;
   }
 
-  /** Throws away the output that stands before the next setting. Returns whether there was any. */
-  discard(reason: string): boolean {
-    const { wire } = this.#handle.unit;
-    const lostBefore = wire.counters.lostSent;
-    wire.discardOutput(reason, this.#end.takeBytes(this.#buffer));
-    return wire.counters.lostSent > lostBefore;
+  /** Throws away the output that waits. The settings among it are still applied, by the next `pump`. */
+  discard(reason: string): void {
+    this.#discardReason = reason;
+    this.#handle.unit.wire.discardOutput(reason);
   }
 
   stop(): void {
     this.#alarm.cancel();
   }
 
+  /** Returns whether output was thrown away for a hang-up. */
+  #getPastBlockage(): boolean {
+    const { unit, session } = this.#handle;
+    const { transmitter } = unit.wire;
+    const { dtr, rts } = this.#end.latestSignals;
+    const lines = session.dos ?? this.#signals;
+    const raises = (dtr && !lines.dtr) || (rts && !lines.rts);
+    if (!transmitter.hasBacklog || !(raises || this.#end.hangUpWaiting)) return false;
+    if (transmitter.stalledMs < PATIENCE_MS) {
+      this.#alarm.within(PATIENCE_MS - transmitter.stalledMs + 1);
+    } else if (this.#end.hangUpWaiting) {
+      this.discard('the program hung up while output was held');
+      return true;
+    } else {
+      // The far end may be keeping CTS low until it sees this very line.
+      session.dos = { dtr: dtr || lines.dtr, rts: rts || lines.rts };
+      unit.review();
+    }
+    return false;
+  }
+
   #moveBytes(): boolean {
-    const bytes = this.#buffer.subarray(0, this.#end.takeBytes(this.#buffer.subarray(0, this.#handle.room)));
-    if (bytes.length === 0) return false;
-    this.#changedMs = undefined;
-    this.#handle.write(bytes);
+    const reason = this.#discardReason;
+    const count = this.#end.takeBytes(reason ? this.#buffer : this.#buffer.subarray(0, this.#handle.room));
+    if (count === 0) return false;
+    if (reason) {
+      this.#handle.unit.wire.reportLoss('tx', count, reason);
+    } else {
+      this.#changedMs = undefined;
+      this.#handle.write(this.#buffer.subarray(0, count));
+    }
     return true;
   }
 
@@ -93,16 +114,18 @@ export class DosOutput {
       const nowMs = unit.clock.now();
       // The guard time after a break must not shorten, or hold up, what follows it without data between.
       if (this.#changedMs === undefined && !unit.wire.transmitter.isFinished()) return false;
-      const dueMs = (this.#changedMs ?? -Infinity) + (this.#skippedMs + sincePreviousMs) * PULSE_SHARE;
-      if (endsPulse && dueMs - nowMs > PULSE_SLACK_MS) {
+      const dueMs =
+        (this.#changedMs ?? -Infinity) + Math.min(this.#skippedMs + sincePreviousMs, LONGEST_PULSE_MS) * PULSE_SHARE;
+      if (endsPulse && !this.#discardReason && dueMs - nowMs > PULSE_SLACK_MS) {
         this.#pulseEndMs = dueMs;
         this.#alarm.within(dueMs - nowMs - PULSE_SLACK_MS / 2);
         return false;
       }
-      this.#changedMs = this.#pulseEndMs ?? nowMs;
+      this.#changedMs = Math.min(this.#pulseEndMs ?? nowMs, nowMs + PULSE_SLACK_MS);
       this.#pulseEndMs = undefined;
       this.#skippedMs = 0;
     }
+    if (before.dtr && !signals.dtr) this.#discardReason = undefined;
     this.#signals = session.dos = signals;
     session.isBreaking = signals.break;
     unit.applyControls();

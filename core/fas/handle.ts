@@ -38,9 +38,14 @@ export class Handle {
     return this.unit.wire.receiver.length;
   }
 
-  /** Bytes that `write` can take. */
+  /** Bytes that `write` can take: none during `sendBreak`. */
   get room(): number {
-    return this.unit.wire.transmitter.room;
+    return this.session.isBreaking && !this.session.dos ? 0 : this.unit.wire.transmitter.room;
+  }
+
+  /** Whether the carrier is present, or counts as present. */
+  get isConnected(): boolean {
+    return this.session.isConnected;
   }
 
   snapshot(): WireSnapshot {
@@ -58,7 +63,7 @@ export class Handle {
   /** Takes what there is room for, and returns how many bytes that was. With no carrier, they are counted as lost. */
   write(bytes: Uint8Array): number {
     this.#checkOpen();
-    if (this.session.isConnected) return this.unit.wire.write(bytes);
+    if (this.session.isConnected) return this.unit.wire.write(bytes.subarray(0, this.room));
     this.unit.wire.reportLoss('tx', bytes.length, 'there was no carrier');
     return bytes.length;
   }
@@ -97,7 +102,6 @@ export class Handle {
   /** The last close waits for output to drain, unless it is told to `discard` it or the open was non-blocking. */
   close({ discard = this.#options.nonBlocking ?? false } = {}): Promise<void> {
     if (this.#isClosed) return Promise.resolve();
-    this.#setBreak(false);
     this.#isClosed = true;
     for (const resolve of this.#drainers.splice(0)) resolve();
     return this.unit.close(this, discard);
@@ -112,9 +116,9 @@ export class Handle {
   }
 
   #setBreak(isBreaking: boolean): void {
-    if (this.#isClosed) return;
+    if (this.#isClosed && isBreaking) return;
     this.session.isBreaking = isBreaking;
-    this.unit.applyControls();
+    this.unit.review();
   }
 
   #checkOpen(): void {

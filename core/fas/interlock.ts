@@ -1,4 +1,5 @@
 // Who may open a unit: FAS's rules for sharing one line between dialling in and dialling out.
+import type { UnitConfig } from './config.ts';
 import { decodeMinor, isDialIn } from './minor.ts';
 import type { DosLines } from './session.ts';
 import type { Termio } from './termio.ts';
@@ -18,6 +19,8 @@ export interface OpenOptions {
   readonly dosLines?: DosLines;
   /** The settings to start from, if this is the first open. */
   readonly termio?: Partial<Termio>;
+  /** Replaces the unit's configuration once this open has the port, or waits on it for a call. */
+  readonly config?: UnitConfig;
 }
 
 export interface Claim {

@@ -7,18 +7,20 @@ import { FLOWS, HIGHEST_ASY_MINOR, MODES, decodeMinor, fromAsyMinor, type Flow, 
 import type { Termio } from './termio.ts';
 
 const MOST_BAUD = 12_000_000;
+const LEAST_BAUD_BASE = 9600;
+const MOST_TABLE_PAIRS = 15;
 const SCO_FLAGS = ['ctsflow', 'rtsflow', 'crtsfl', 'ortsfl'] as const;
 
 const baudTableKey: Key<BaudTable> = {
   help: "Maps the rates that DOS asks for to the port's. Table 1 gives 57600 for 19200 and 115200 for 38400.",
-  accepts: '0, 1, or up to 15 pairs such as 9600:10400+38400:115200',
+  accepts: `0, 1, or up to ${MOST_TABLE_PAIRS} pairs such as 9600:10400+38400:115200`,
   parse(text) {
     if (/^[01]$/.test(text)) return BAUD_TABLES[Number(text)];
     const pairs = text
       .split('+')
       .map((pair) => pair.split(':').map((rate) => (/^\d+(\.\d)?$/.test(rate) ? Number(rate) : 0)));
     const isValid = pairs.every((pair) => pair.length === 2 && pair.every((rate) => rate >= 1 && rate <= MOST_BAUD));
-    return isValid && pairs.length <= 15 ? (pairs as [number, number][]) : undefined;
+    return isValid && pairs.length <= MOST_TABLE_PAIRS ? (pairs as [number, number][]) : undefined;
   },
 };
 
@@ -32,7 +34,7 @@ export const DRIVER_KEYS = {
   'asy-minor': integerKey('An asy minor number, in place of mode.', 0, HIGHEST_ASY_MINOR),
   baud: integerKey("Locks the port's rate, whatever DOS asks for.", 1, MOST_BAUD),
   'baud-table': baudTableKey,
-  'baud-base': integerKey('The rate for a divisor of 1, to model another oscillator.', 1, MOST_BAUD),
+  'baud-base': integerKey('The rate for a divisor of 1, to model another oscillator.', LEAST_BAUD_BASE, MOST_BAUD),
   cts: forcedKey('CTS'),
   dsr: forcedKey('DSR'),
   dcd: forcedKey('DCD'),
@@ -40,6 +42,7 @@ export const DRIVER_KEYS = {
   ixon: flagKey('The driver obeys XOFF and XON, and keeps them from DOS.'),
   ixoff: flagKey('The driver sends XOFF when its ring fills.'),
   ixany: flagKey('Any byte ends an XOFF.'),
+  istrip: flagKey('Clear the top bit of each received byte.'),
   hupcl: flagKey('Drop DTR when the machine ends.'),
   clocal: flagKey('Off makes a lost carrier stop the machine, in the dial-in and dial-out modes.'),
   di: choiceKey('The lines that are high while the modem is disabled.', OUTPUT_LINES),
@@ -69,7 +72,6 @@ export interface DriverOptions {
   readonly flow: Flow | undefined;
   readonly config: UnitConfig;
   readonly termio: Partial<Termio>;
-  readonly watchCarrier: boolean;
 }
 
 function withoutUndefined<T extends object>(values: T): Partial<T> {
@@ -96,8 +98,13 @@ export function driverOptions(texts: KeyTexts): DriverOptions {
   if (usesScoFlags && !watchCarrier && !keys['new-ctsrts']) {
     throw new UserError("SCO's flow flags do nothing while CLOCAL is set: add new-ctsrts=on or clocal=off.");
   }
+  const flow = minor?.flow ?? keys.flow;
+  if (usesScoFlags && flow !== undefined && flow !== 'none') {
+    throw new UserError(`SCO's flow flags do nothing with "flow=${flow}", which overrides them: use flow=none.`);
+  }
   const level = (line: keyof ModemStatus): boolean | undefined => keys[line] && keys[line] === 'high';
-  const { ixon, ixoff, ixany, hupcl, ctsflow, rtsflow, crtsfl, ortsfl } = keys;
+  const { ixon, ixoff, ixany, istrip, hupcl, ctsflow, rtsflow, crtsfl, ortsfl } = keys;
+  const flags = withoutUndefined({ ixon, ixoff, ixany, istrip, hupcl, ctsflow, rtsflow, crtsfl, ortsfl });
   const config = withoutUndefined({
     disableLines: keys.di,
     dialOutLines: keys.eo,
@@ -121,9 +128,8 @@ export function driverOptions(texts: KeyTexts): DriverOptions {
   });
   return {
     mode,
-    flow: minor?.flow ?? keys.flow ?? (usesScoFlags ? 'none' : undefined),
+    flow: flow ?? (usesScoFlags ? 'none' : undefined),
     config: { ...DEFAULT_CONFIG, ...config },
-    termio: withoutUndefined({ ixon, ixoff, ixany, hupcl, ctsflow, rtsflow, crtsfl, ortsfl, clocal: !watchCarrier }),
-    watchCarrier,
+    termio: { ...flags, clocal: !watchCarrier },
   };
 }

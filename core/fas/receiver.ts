@@ -15,8 +15,9 @@ export interface Received {
 
 /** The receive ring and its water marks. */
 export class Receiver {
-  readonly #bytes: ByteQueue;
-  readonly #marks: ByteQueue;
+  #bytes = new ByteQueue(1);
+  #marks = new ByteQueue(1);
+  #size = 0;
   #hasGap = false;
   /** Above the handshake's mark, and not yet back below it. */
   throttled = false;
@@ -24,9 +25,8 @@ export class Receiver {
   /** Bytes ever taken in. */
   total = 0;
 
-  constructor(readonly size: number) {
-    this.#bytes = new ByteQueue(size + SPILL_BYTES);
-    this.#marks = new ByteQueue(size + SPILL_BYTES);
+  get size(): number {
+    return this.#size;
   }
 
   get length(): number {
@@ -37,10 +37,25 @@ export class Receiver {
     return this.length >= this.size;
   }
 
+  /** Keeps what the ring holds, even if that is more than the new size. */
+  resize(size: number): void {
+    if (size === this.#size) return;
+    const capacity = Math.max(size, this.length) + SPILL_BYTES;
+    const moved = (old: ByteQueue): ByteQueue => {
+      const queue = new ByteQueue(capacity);
+      queue.push(old.take());
+      return queue;
+    };
+    this.#size = size;
+    this.#bytes = moved(this.#bytes);
+    this.#marks = moved(this.#marks);
+    this.#updateThrottles();
+  }
+
   /** Returns how many bytes were lost. `maySpill` is for a line that is about to be paused. */
-  push(bytes: Uint8Array, marks: Uint8Array | undefined, maySpill: boolean): number {
+  push({ bytes, marks }: Received, maySpill: boolean): number {
     const count = Math.min(bytes.length, maySpill ? this.#bytes.room : Math.max(0, this.size - this.length));
-    const kept = marks ? marks.slice(0, count) : new Uint8Array(count);
+    const kept = Uint8Array.from(marks.subarray(0, count));
     if (count > 0 && this.#hasGap) kept[0] |= Mark.OVERRUN;
     if (bytes.length > 0) this.#hasGap = count < bytes.length;
     this.#bytes.push(bytes.subarray(0, count));

@@ -1,9 +1,9 @@
 // A unit from its first open to its last close: settings, carrier and hang-up.
 import type { UnitConfig } from './config.ts';
+import type { Controls } from './controls.ts';
 import type { Claim } from './interlock.ts';
 import { decodeMinor, isDialIn, type Flow, type Minor } from './minor.ts';
 import { DEFAULT_TERMIO, handshakeOf, type Termio } from './termio.ts';
-import type { Controls } from './wire.ts';
 
 /** What a DOS program has asked of the lines. */
 export interface DosLines {
@@ -30,6 +30,7 @@ export class Session {
     this.claim = claim;
     this.minor = decodeMinor(claim.minor);
     this.flow = this.minor.flow;
+    this.dos = claim.options.dosLines;
     this.#termio = { ...DEFAULT_TERMIO, ...claim.options.termio };
     this.#softCarrier = this.minor.mode === 'dialout' && !realCarrier;
     this.#hasCarrier = realCarrier;
@@ -79,6 +80,7 @@ export class Session {
       ixon: termio.ixon,
       ixoff: termio.ixoff,
       ixany: termio.ixany,
+      istrip: termio.istrip,
     };
   }
 }

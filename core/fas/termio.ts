@@ -15,6 +15,8 @@ export interface Termio extends Format {
   readonly ixon: boolean;
   readonly ixoff: boolean;
   readonly ixany: boolean;
+  /** Clear the top bit of each received byte. */
+  readonly istrip: boolean;
   /** SCO's flags, which count when the minor number names no flow control. */
   readonly ctsflow: boolean;
   readonly rtsflow: boolean;
@@ -31,6 +33,7 @@ export const DEFAULT_TERMIO: Termio = {
   ixon: false,
   ixoff: false,
   ixany: false,
+  istrip: false,
   ctsflow: false,
   rtsflow: false,
   crtsfl: false,

@@ -27,7 +27,9 @@ export class Transmitter {
   readonly #sent: (bytes: Uint8Array) => void;
   readonly #ring = new ByteQueue(RING.mostBytes);
   #wireFreeMs = -Infinity;
-  #wasPending = false;
+  #lastPending = 0;
+  /** When output last moved, began to wait, or will have left the wire. */
+  #progressMs = 0;
   format: Format = DEFAULT_FORMAT;
   leastGuardMs = 0;
   /** An XON or XOFF, which goes ahead of the ring and ignores a received XOFF. */
@@ -53,9 +55,19 @@ export class Transmitter {
     return Math.max(0, this.size - this.length);
   }
 
+  /** Whether bytes wait, in the ring or in the line. */
+  get hasBacklog(): boolean {
+    return this.#pending() > 0 || this.length > 0;
+  }
+
+  /** How long waiting output has not moved. The time that a slow wire needs for its bytes does not count. */
+  get stalledMs(): number {
+    return this.hasBacklog ? Math.max(0, this.#clock.now() - this.#progressMs) : 0;
+  }
+
   /** Whether everything has left the wire, and the guard time is over. If only time is lacking, `wake` follows. */
   isFinished(): boolean {
-    if (this.length > 0 || this.urgentByte !== undefined || this.#pending() > 0) return false;
+    if (this.hasBacklog) return false;
     if (!this.#line.traits.timed) return true;
     const guardMs = Math.max(this.leastGuardMs, (GUARD_BITS * 1000) / this.format.baud);
     const remainingMs = this.#wireFreeMs + guardMs - this.#clock.now();
@@ -64,6 +76,7 @@ export class Transmitter {
   }
 
   push(bytes: Uint8Array): number {
+    if (!this.hasBacklog) this.#progressMs = Math.max(this.#progressMs, this.#clock.now());
     return this.#ring.push(bytes.subarray(0, this.room));
   }
 
@@ -89,10 +102,11 @@ export class Transmitter {
     if (this.length > 0 && taken === offer.length) this.#alarm.within((ahead / 3) * characterMs);
   }
 
-  /** Returns how many bytes were thrown away. */
+  /** Returns how many bytes were thrown away. An XON or XOFF is kept, or the far end might stay stopped. */
   discard(): number {
-    this.urgentByte = undefined;
     this.#wireFreeMs = Math.min(this.#wireFreeMs, this.#clock.now());
+    this.#progressMs = this.#clock.now();
+    this.#lastPending = 0;
     return this.#ring.skip() + this.#line.discardOutput();
   }
 
@@ -103,8 +117,9 @@ export class Transmitter {
   /** A line that kept bytes longer than they take was held up, so the estimate starts again from its last one. */
   #pending(): number {
     const pending = this.#line.pending();
-    if (pending > 0 || this.#wasPending) this.markBusy();
-    this.#wasPending = pending > 0;
+    if (pending > 0 || this.#lastPending > 0) this.markBusy();
+    if (pending < this.#lastPending) this.#progressMs = Math.max(this.#progressMs, this.#clock.now());
+    this.#lastPending = pending;
     return pending;
   }
 
@@ -113,6 +128,7 @@ export class Transmitter {
     if (count === 0) return 0;
     this.markBusy();
     if (this.#line.traits.timed) this.#wireFreeMs += count * characterTimeMs(this.format);
+    this.#progressMs = this.#wireFreeMs;
     this.#sent(bytes.subarray(0, count));
     return count;
   }

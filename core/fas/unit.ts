@@ -3,13 +3,14 @@ import { Alarm } from '../base/alarm.ts';
 import type { Clock } from '../base/clock.ts';
 import type { Line } from '../lines/line.ts';
 import { rateOfSpeed, type OutputLines, type UnitConfig } from './config.ts';
+import { CLOSED_CONTROLS } from './controls.ts';
 import { DriverError } from './driver-error.ts';
 import { Handle } from './handle.ts';
 import { judge, type Claim } from './interlock.ts';
 import { isDialIn } from './minor.ts';
 import { Session } from './session.ts';
 import type { Termio } from './termio.ts';
-import { CLOSED_CONTROLS, Wire } from './wire.ts';
+import { Wire } from './wire.ts';
 
 /** After the last close, a modem gets this long to send what it holds, and then DTR stays low long enough to be seen. */
 export const HANG_UP_DELAY_MS = 500;
@@ -63,7 +64,7 @@ export class Unit {
 
   /** Whether a closed port still holds its enable line high, before a hang-up. */
   get isAboutToHangUp(): boolean {
-    return this.#hangUp === 'delay' && this.#leftHigh !== 'none';
+    return this.#hangUp === 'delay' && this.#leftHigh !== this.wire.config.disableLines && this.#leftHigh !== 'none';
   }
 
   open(claim: Claim): Opening {
@@ -72,6 +73,7 @@ export class Unit {
       request = { ...claim, isWaiting: false, resolve, reject };
       this.#requests.push(request);
     });
+    this.wire.isUnused = false;
     if (claim.options.append) this.releaseOutput();
     this.review();
     const cancel = (): void => {
@@ -99,6 +101,8 @@ export class Unit {
   close(handle: Handle, discard: boolean): Promise<void> {
     this.#handles.delete(handle);
     if (this.#handles.size > 0) return Promise.resolve();
+    handle.session.isBreaking = false;
+    this.applyControls();
     if (discard) this.wire.discardOutput('the port closed while output was held');
     const closed = new Promise<void>((resolve) => (this.#closer = resolve));
     this.review();
@@ -109,7 +113,10 @@ export class Unit {
   shutDown(): void {
     for (const request of this.#requests.splice(0)) request.reject(new DriverError('ENXIO', 'The unit was removed.'));
     for (const handle of this.#handles) void handle.close({ discard: true });
-    if (this.#closer) this.releaseOutput();
+    if (this.#closer) {
+      this.wire.discardOutput('the unit was removed');
+      this.#finishClose(this.#closer);
+    }
     if (this.#hangUp) this.#leftHigh = 'none';
     this.review();
     this.#hangUpAlarm.cancel();
@@ -167,6 +174,7 @@ export class Unit {
     for (const request of [...this.#requests]) {
       const session = this.#session;
       const holder = session && { ...session.claim, xclude: session.termio.xclude };
+      if (!session && !waiter) this.#adoptConfig(request);
       const verdict = judge(request, { holder, waiter, hasCall: this.#hasCarrier && !this.#carrierIsStale });
       const isParked = request.isWaiting && session && !isDialIn(session.minor.mode);
       if (verdict === 'wait' || isParked) {
@@ -180,6 +188,10 @@ export class Unit {
     }
   }
 
+  #adoptConfig({ options: { config } }: Request): void {
+    if (config && config !== this.wire.config) this.wire.configure(config);
+  }
+
   #whyBusy(): string {
     if (!this.#session) return 'it is waiting for a call';
     return isDialIn(this.#session.minor.mode) ? 'a call is in progress' : 'it is in use';
@@ -187,8 +199,8 @@ export class Unit {
 
   #grant(request: Request): void {
     if (!this.#session) {
+      this.#adoptConfig(request);
       this.#session = new Session(request, this.#hasCarrier);
-      if (request.options.dosLines) this.#session.dos = request.options.dosLines;
       this.#leftHigh = 'none';
       this.applyFormat(this.#session.termio);
     }
@@ -203,6 +215,8 @@ export class Unit {
     this.#leftHigh = this.wire.controls.modemLines;
     this.#carrierIsStale = !isDialIn(session.minor.mode) && this.#hasCarrier;
     this.#session = this.#closer = undefined;
+    // Unread input must not keep the handshake low for the next caller.
+    this.wire.receiver.clear();
     if (session.termio.hupcl) {
       this.#hangUp = 'delay';
       this.#hangUpAlarm.restart(HANG_UP_DELAY_MS);

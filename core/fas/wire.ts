@@ -1,45 +1,17 @@
 // The lower half of a unit: it moves bytes between its rings and a line, and derives the output lines.
 import type { Clock } from '../base/clock.ts';
-import { SIGNALS_LOW, describeFormat, same, type Format, type ModemStatus, type Signals } from '../base/serial.ts';
-import type { TraceObserver } from '../base/trace.ts';
+import { SIGNALS_LOW, same, type Format, type ModemStatus, type Signals } from '../base/serial.ts';
+import type { TraceEvent, TraceObserver } from '../base/trace.ts';
 import type { Line } from '../lines/line.ts';
-import { OUTPUT_GATES, type OutputLines, type UnitConfig } from './config.ts';
+import { OUTPUT_GATES, type UnitConfig } from './config.ts';
+import { CLOSED_CONTROLS, type Controls } from './controls.ts';
 import { countChanges, countMarks, newCounters, type Counters } from './counters.ts';
-import { Receiver } from './receiver.ts';
-import { HANDSHAKES, type Handshake } from './termio.ts';
+import { FormatCheck } from './format-check.ts';
+import { Receiver, type Received } from './receiver.ts';
+import type { Handshake } from './termio.ts';
 import { Transmitter } from './transmitter.ts';
 
 const [XON, XOFF] = [0x11, 0x13];
-/** An adapter's rate may differ this much from the one asked for, and characters still arrive whole. */
-const RATE_TOLERANCE = 0.02;
-
-/** What the upper half wants of the wire. */
-export interface Controls {
-  /** The lines that the modem's state raises. */
-  readonly modemLines: OutputLines;
-  /** False leaves the handshake output low, as on a closed port. */
-  readonly handshaking: boolean;
-  readonly handshake: Handshake;
-  /** The handshake output, where no handshake needs it. */
-  readonly programRts: boolean;
-  readonly break: boolean;
-  readonly receiving: boolean;
-  readonly ixon: boolean;
-  readonly ixoff: boolean;
-  readonly ixany: boolean;
-}
-
-export const CLOSED_CONTROLS: Controls = {
-  modemLines: 'none',
-  handshaking: false,
-  handshake: HANDSHAKES.none,
-  programRts: false,
-  break: false,
-  receiving: false,
-  ixon: false,
-  ixoff: false,
-  ixany: false,
-};
 
 export type HoldCause = 'handshake' | 'xoff' | 'unplugged' | 'line';
 
@@ -61,38 +33,39 @@ export interface WireSnapshot {
 export class Wire {
   readonly line: Line;
   readonly transmitter: Transmitter;
+  readonly receiver = new Receiver();
   readonly counters = newCounters();
   readonly observers = new Set<TraceObserver>();
-  readonly #clock: Clock;
+  readonly #formatCheck = new FormatCheck();
   readonly #changed: () => void;
   #config: UnitConfig;
-  #receiver: Receiver;
   #controls = CLOSED_CONTROLS;
   #status: ModemStatus;
   #signals = SIGNALS_LOW;
-  #hasFormat = false;
   #actualFormat: Format | undefined;
   #present = true;
   #stoppedByXoff = false;
   #sentXoff = false;
-  #inputPaused = false;
+  #inputPaused = true;
   #systemHandshake = false;
-  /** When output last moved, or began to wait. */
-  #progressMs = 0;
+  /** Until the first open, input waits in the line, so that a banner sent on connecting is not lost. */
+  isUnused = true;
 
   /** `changed` is called after each event of the line or the clock. */
   constructor(line: Line, clock: Clock, config: UnitConfig, changed: () => void) {
     this.line = line;
-    this.#clock = clock;
     this.#config = config;
     this.#changed = changed;
-    this.#receiver = new Receiver(config.receiveRingBytes);
     this.#status = { ...line.status(), ...config.forcedStatus };
     const event = (): void => this.#afterEvent();
     this.transmitter = new Transmitter(line, clock, (bytes) => this.#sent(bytes), event);
+    line.pauseInput(true);
     line.attach({
       received: (bytes, marks) => this.#receive(bytes, marks),
-      statusChanged: (status) => this.#setStatus(status),
+      statusChanged: (status) => {
+        this.#setStatus(status);
+        event();
+      },
       outputProgressed: event,
       formatApplied: (actual) => this.#checkFormat(actual),
       presenceChanged: (present) => {
@@ -100,7 +73,7 @@ export class Wire {
         event();
       },
       lost: (direction, count, reason) => {
-        if (direction === 'rx') this.#receiver.markGap();
+        if (direction === 'rx') this.receiver.markGap();
         this.reportLoss(direction, count, reason);
       },
       notice: (notice) => this.#trace({ kind: 'notice', notice }),
@@ -112,10 +85,6 @@ export class Wire {
     return this.#config;
   }
 
-  get receiver(): Receiver {
-    return this.#receiver;
-  }
-
   get status(): ModemStatus {
     return this.#status;
   }
@@ -124,25 +93,18 @@ export class Wire {
     return this.#controls;
   }
 
-  /** How long waiting output has not moved. */
-  get stalledMs(): number {
-    return this.#clock.now() - this.#progressMs;
-  }
-
   configure(config: UnitConfig): void {
     this.#config = config;
-    if (this.#receiver.size !== config.receiveRingBytes && this.#receiver.length === 0) {
-      this.#receiver = Object.assign(new Receiver(config.receiveRingBytes), { total: this.#receiver.total });
-    }
+    this.receiver.resize(config.receiveRingBytes);
     this.transmitter.leastGuardMs = config.guardMs;
     this.line.setLowLatency?.(config.lowLatency);
-    this.#status = { ...this.line.status(), ...config.forcedStatus };
+    this.#setStatus(this.line.status());
   }
 
   setControls(controls: Controls): void {
     const before = this.#controls;
     this.#controls = controls;
-    if (controls.receiving && !before.receiving) this.#receiver.clear();
+    if (controls.receiving && !before.receiving) this.receiver.clear();
     if (before.break && !controls.break) this.transmitter.markBusy();
     if (!controls.ixon) this.#stoppedByXoff = false;
     this.update();
@@ -150,8 +112,7 @@ export class Wire {
 
   setFormat(asked: Format): void {
     const format = { ...asked, baud: this.#config.lockedBaud ?? asked.baud };
-    if (this.#hasFormat && same(format, this.transmitter.format)) return;
-    this.#hasFormat = true;
+    if (!this.#formatCheck.ask(format)) return;
     this.transmitter.format = format;
     this.#trace({ kind: 'format', format });
     this.line.setFormat(format);
@@ -159,15 +120,14 @@ export class Wire {
 
   /** Queues what there is room for, and returns how many bytes that was. */
   write(bytes: Uint8Array): number {
-    if (this.transmitter.length === 0) this.#progressMs = this.#clock.now();
     const count = this.transmitter.push(bytes);
     this.update();
     return count;
   }
 
-  discardOutput(reason: string, alsoLost = 0): void {
+  discardOutput(reason: string): void {
     this.#stoppedByXoff = false;
-    this.reportLoss('tx', this.transmitter.discard() + alsoLost, reason);
+    this.reportLoss('tx', this.transmitter.discard(), reason);
     this.update();
   }
 
@@ -181,29 +141,18 @@ export class Wire {
   update(): void {
     const { transmitter, line } = this;
     const { handshake, ixon, ixoff } = this.#controls;
-    const wantsXoff = ixoff && this.#receiver.wantsXoff;
+    const wantsXoff = ixoff && this.receiver.wantsXoff;
     if (wantsXoff !== this.#sentXoff) transmitter.urgentByte = wantsXoff ? XOFF : XON;
     this.#sentXoff = wantsXoff;
     const systemHandshake = this.#systemHandshakeFits;
     if (systemHandshake !== this.#systemHandshake) line.setOutputHandshake?.((this.#systemHandshake = systemHandshake));
-    const signals = this.#deriveSignals();
-    if (!same(signals, this.#signals)) {
-      this.#trace({ kind: 'signals', signals });
-      line.setSignals((this.#signals = signals));
-    }
-    const gates = {
-      handshake: handshake.gatesOutput || ixon,
-      hardwareStop: this.#isStopped,
-      xoff: this.#stoppedByXoff,
-    };
-    const hadOutput = transmitter.length > 0;
-    transmitter.pump(gates);
-    // Half duplex lowers its line only once the bytes just sent have gone.
-    if (hadOutput && transmitter.length === 0 && handshake.rts === 'output') this.update();
-    const paused =
-      this.#canPause &&
-      this.#controls.receiving &&
-      (this.#inputPaused ? this.#receiver.throttled : this.#receiver.isFull);
+    this.#updateSignals();
+    const hasHandshake = handshake.gatesOutput || ixon;
+    transmitter.pump({ handshake: hasHandshake, hardwareStop: this.#isStopped, xoff: this.#stoppedByXoff });
+    // Half duplex lowers its line once the bytes just sent have gone.
+    if (handshake.rts === 'output') this.#updateSignals();
+    const isFull = this.#inputPaused ? this.receiver.throttled : this.receiver.isFull;
+    const paused = this.isUnused || (this.#canPause && this.#controls.receiving && isFull);
     if (paused !== this.#inputPaused) line.pauseInput((this.#inputPaused = paused));
   }
 
@@ -217,9 +166,9 @@ export class Wire {
       actualFormat: this.#actualFormat ?? transmitter.format,
       present: this.#present,
       handshake: this.#controls.handshake,
-      receiveRing: { length: this.#receiver.length, size: this.#receiver.size },
+      receiveRing: { length: this.receiver.length, size: this.receiver.size },
       transmitRing: { length: transmitter.length, size: transmitter.size },
-      outputHold: transmitter.length > 0 ? { cause, forMs: this.stalledMs } : undefined,
+      outputHold: transmitter.hasBacklog ? { cause, forMs: transmitter.stalledMs } : undefined,
       counters: { ...this.counters, changes: { ...this.counters.changes } },
     };
   }
@@ -242,13 +191,21 @@ export class Wire {
     return outputGate.startsWith('cts') && lowCtsStops && inputHandshakeLines === 'rts' && !('cts' in forcedStatus);
   }
 
+  #updateSignals(): void {
+    const signals = this.#deriveSignals();
+    if (same(signals, this.#signals)) return;
+    this.#trace({ kind: 'signals', signals });
+    this.line.setSignals((this.#signals = signals));
+  }
+
   #deriveSignals(): Signals {
     const controls = this.#controls;
     const { inputHandshakeLines, halfDuplexLines } = this.#config;
     const { rts } = controls.handshake;
     const isRaised = {
-      room: (): boolean => !this.#receiver.throttled,
-      output: (): boolean => controls.break || !this.transmitter.isFinished(),
+      room: (): boolean => !this.receiver.throttled,
+      output: (): boolean =>
+        controls.break || this.transmitter.urgentByte !== undefined || !this.transmitter.isFinished(),
       program: (): boolean => controls.programRts,
     }[rts];
     const handshakeLines = rts === 'room' ? inputHandshakeLines : halfDuplexLines;
@@ -256,28 +213,34 @@ export class Wire {
     return { dtr: high.includes('dtr'), rts: high.includes('rts'), break: controls.break };
   }
 
-  #receive(allBytes: Uint8Array, allMarks: Uint8Array | undefined): void {
-    this.counters.received += allBytes.length;
-    if (allMarks) countMarks(this.counters, allMarks);
-    this.#trace({ kind: 'rx', bytes: allBytes, marks: allMarks });
-    if (!this.#controls.receiving) return;
-    let [bytes, marks] = [allBytes, allMarks];
-    if (this.#controls.ixon) {
-      const isData = (_: number, index: number): boolean =>
-        !!allMarks?.[index] || (allBytes[index] !== XON && allBytes[index] !== XOFF);
-      allBytes.forEach((byte, index) => {
-        if (!isData(byte, index)) this.#stoppedByXoff = byte === XOFF;
-        else if (this.#controls.ixany) this.#stoppedByXoff = false;
-      });
-      [bytes, marks] = [allBytes.filter(isData), allMarks?.filter(isData)];
-    }
-    this.reportLoss('rx', this.#receiver.push(bytes, marks, this.#canPause), 'the receive ring was full');
+  #receive(bytes: Uint8Array, marks: Uint8Array | undefined): void {
+    const { receiving, istrip, ixon } = this.#controls;
+    this.counters.received += bytes.length;
+    if (marks) countMarks(this.counters, marks);
+    this.#trace({ kind: 'rx', bytes, marks });
+    if (!receiving) return;
+    const all = {
+      bytes: istrip ? bytes.map((byte) => byte & 0x7f) : bytes,
+      marks: marks ?? new Uint8Array(bytes.length),
+    };
+    const lost = this.receiver.push(ixon ? this.#obeyXoff(all) : all, this.#canPause);
+    this.reportLoss('rx', lost, 'the receive ring was full');
     this.#afterEvent();
+  }
+
+  /** Returns the bytes that are data. A damaged one only looks like XON or XOFF. */
+  #obeyXoff({ bytes, marks }: Received): Received {
+    const isData = (_: number, index: number): boolean =>
+      marks[index] !== 0 || (bytes[index] !== XON && bytes[index] !== XOFF);
+    bytes.forEach((byte, index) => {
+      if (!isData(byte, index)) this.#stoppedByXoff = byte === XOFF;
+      else if (this.#controls.ixany) this.#stoppedByXoff = false;
+    });
+    return { bytes: bytes.filter(isData), marks: marks.filter(isData) };
   }
 
   #sent(bytes: Uint8Array): void {
     this.counters.sent += bytes.length;
-    this.#progressMs = this.#clock.now();
     this.#trace({ kind: 'tx', bytes });
   }
 
@@ -287,19 +250,12 @@ export class Wire {
     countChanges(this.counters, this.#status, status);
     this.#status = status;
     this.#trace({ kind: 'status', status });
-    this.#afterEvent();
   }
 
   #checkFormat(actual: Format): void {
-    const asked = this.transmitter.format;
     this.#actualFormat = actual;
-    const isClose =
-      Math.abs(actual.baud / asked.baud - 1) <= RATE_TOLERANCE && same({ ...actual, baud: asked.baud }, asked);
-    if (isClose || this.#config.noTest) return;
-    const text =
-      `The port refused ${describeFormat(asked)}, and runs at ${describeFormat(actual)}. ` +
-      'Choose another format in the program, or use an adapter that has this one.';
-    this.#trace({ kind: 'notice', notice: { level: 'warning', text } });
+    const text = this.#formatCheck.answer(actual);
+    if (text && !this.#config.noTest) this.#trace({ kind: 'notice', notice: { level: 'warning', text } });
   }
 
   #afterEvent(): void {
@@ -307,7 +263,7 @@ export class Wire {
     this.#changed();
   }
 
-  #trace(event: Parameters<TraceObserver>[0]): void {
+  #trace(event: TraceEvent): void {
     for (const observer of this.observers) observer(event);
   }
 }

@@ -1,4 +1,5 @@
-import type { Clock, Timer } from '../base/clock.ts';
+import { Alarm } from '../base/alarm.ts';
+import type { Clock } from '../base/clock.ts';
 import type { Format, Signals } from '../base/serial.ts';
 import type { GuestEnd } from '../channel/guest-end.ts';
 import type { UartFormat } from '../channel/layout.ts';
@@ -6,8 +7,8 @@ import type { UartOptions } from './options.ts';
 import { MCR, MSR, Register } from './registers.ts';
 import { Uart } from './uart.ts';
 
-/** A hang-up waits this long behind a transmitter that is held. The driver takes the rest of the promised second. */
-const HANG_UP_PATIENCE_MS = 200;
+/** An interrupt that has waited this long is not being served. */
+const UNSERVED_MS = 1000;
 
 /** What a port is plugged into. */
 export interface Plug {
@@ -38,21 +39,23 @@ export interface ComPortState {
   /** The program has lowered RTS, and so is given no bytes. */
   readonly heldByRts: boolean;
   readonly bytesSent: number;
+  /** Bytes that have come and are not yet read. */
+  readonly waitingBytes: number;
 }
 
 /** A UART on the end of a channel: it paces what comes in, and never overruns unless asked to. */
 export class ComPort {
   readonly uart: Uart;
   readonly #wiring: ComPortWiring;
+  readonly #receiveAlarm: Alarm;
   #plug: Plug;
   #nextByteDueMs = -Infinity;
-  #receiveTimer: Timer | undefined;
-  #hangUpTimer: Timer | undefined;
+  /** The program has raised RTS since it last hung up, so a low RTS is a request to wait. */
   #hasRaisedRts = false;
-  #isWireFull = false;
   #interruptSinceMs = 0;
   #bytesSent = 0;
-  #hasStatus = false;
+  /** Bytes that a driver on the host has taken from the UART and the program has not read. */
+  heldByDriver = 0;
   /** Called after anything may have changed, for a driver that lives on the host, such as the FOSSIL. */
   onChange: (() => void) | undefined;
   /** Called before each access by the program. */
@@ -61,6 +64,7 @@ export class ComPort {
   constructor(wiring: ComPortWiring, plug: Plug, initial: { format: UartFormat; signals: Signals }) {
     this.#wiring = wiring;
     this.#plug = plug;
+    this.#receiveAlarm = new Alarm(wiring.clock, () => this.#takeByte());
     this.uart = new Uart(
       wiring.clock,
       {
@@ -68,7 +72,7 @@ export class ComPort {
           this.#interruptSinceMs = wiring.clock.now();
           wiring.interrupt(level);
         },
-        send: (byte) => this.#send(byte),
+        send: (byte, isUrgent) => this.#send(byte, isUrgent),
         setFormat: (format) => this.#plug.end.sendFormat(format),
         setSignals: (signals, writtenMs) => this.#plug.end.sendSignals(signals, writtenMs),
         discarded: (count) => this.#plug.end.countLoss('tx', count),
@@ -81,6 +85,8 @@ export class ComPort {
     );
     plug.end.sendSignals(initial.signals, wiring.clock.now());
     this.service();
+    // How the lines stood at power-on is no change.
+    this.uart.read(Register.MSR);
   }
 
   get options(): UartOptions {
@@ -112,21 +118,17 @@ export class ComPort {
 
   /** A write on behalf of the BIOS or the FOSSIL. */
   setRegister(register: number, value: number): void {
-    const hadDtr = this.uart.signals.dtr;
+    if (register === Register.MCR && !(value & MCR.LOOP)) {
+      if (value & MCR.RTS) this.#hasRaisedRts = true;
+      else if (this.uart.signals.dtr && !(value & MCR.DTR)) this.#hasRaisedRts = false;
+    }
     this.uart.write(register, value);
-    if (hadDtr && !this.uart.signals.dtr) this.#watchHangUp();
   }
-
-  /** Bytes that a driver on the host has taken from the UART and the program has not read. */
-  heldByDriver = 0;
 
   /** The channel has news. */
   service(): void {
     const { end } = this.#plug;
     for (let status = end.takeStatus(); status; status = end.takeStatus()) this.uart.setModemStatus(status);
-    // How the lines stood at power-on is no change.
-    if (!this.#hasStatus && this.uart.peek(Register.MSR) & MSR.CHANGES) this.uart.read(Register.MSR);
-    this.#hasStatus = true;
     end.flushSettings();
     this.uart.resume();
     this.#receive();
@@ -135,11 +137,12 @@ export class ComPort {
 
   /** Moves to another line, and tells it the format and signals that the program has set. */
   replug(plug: Plug): void {
+    // The interrupt line may be another now.
+    if (this.uart.interruptLevel) this.#wiring.interrupt(false);
     this.#plug = plug;
     this.uart.options = plug.options;
-    this.uart.retime();
-    plug.end.sendFormat(this.uart.format);
-    plug.end.sendSignals(this.uart.signals, this.#wiring.clock.now());
+    if (this.uart.interruptLevel) this.#wiring.interrupt(true);
+    this.uart.rewire();
     this.service();
   }
 
@@ -163,55 +166,45 @@ export class ComPort {
       signals: uart.signals,
       wantsInterrupts: uart.peek(Register.IER) !== 0,
       out2: (uart.peek(Register.MCR) & MCR.OUT2) !== 0,
-      interruptUnserved: uart.interruptLevel && this.#wiring.clock.now() - this.#interruptSinceMs >= 1000,
+      interruptUnserved: uart.interruptLevel && this.#wiring.clock.now() - this.#interruptSinceMs >= UNSERVED_MS,
       heldByRts: this.#isHeldByRts,
       bytesSent: this.#bytesSent,
+      waitingBytes: this.waitingBytes,
     };
   }
 
   get #isHeldByRts(): boolean {
-    this.#hasRaisedRts ||= this.uart.signals.rts;
     return this.#hasRaisedRts && !this.uart.signals.rts && this.#plug.end.rtsGatesDelivery;
   }
 
-  #send(byte: number): boolean {
-    this.#isWireFull = !this.#plug.end.sendByte(byte);
-    if (this.#isWireFull) return false;
+  get #mayTakeByte(): boolean {
+    return this.uart.isListening && (this.uart.hasRoom || this.options.overrun) && !this.#isHeldByRts;
+  }
+
+  #send(byte: number, isUrgent: boolean): boolean {
+    if (!this.#plug.end.sendByte(byte, isUrgent)) return false;
     this.#bytesSent++;
     if (this.onChange) this.#wiring.clock.after(0, this.onChange);
     return true;
   }
 
-  #watchHangUp(): void {
-    if (!this.uart.hasOutput || this.#hangUpTimer) return;
-    this.#hangUpTimer = this.#wiring.clock.after(HANG_UP_PATIENCE_MS, () => {
-      this.#hangUpTimer = undefined;
-      if (this.#isWireFull) this.uart.clearTransmitter();
-      else if (this.uart.hasQueuedSettings) this.#watchHangUp();
-    });
-  }
-
   /** A byte comes at once to a receiver that has been idle, and otherwise a character time after the last. */
   #receive(): void {
-    const { uart } = this;
-    const { end, options } = this.#plug;
-    const { clock } = this.#wiring;
-    const mayTake = uart.canReceive || (options.overrun && !uart.isInLoopMode);
-    if (!this.#isHeldByRts && mayTake && end.available > 0 && !this.#receiveTimer) {
-      // Even a byte that is due waits for a timer, so that a handler's loop on "data ready" comes to an end.
-      this.#receiveTimer = clock.after(this.#nextByteDueMs - clock.now(), () => this.#takeByte());
+    const { end } = this.#plug;
+    // Even a byte that is due waits for a timer, so that a handler's loop on "data ready" comes to an end.
+    if (!this.#receiveAlarm.isSet && end.available > 0 && this.#mayTakeByte) {
+      this.#receiveAlarm.restart(Math.max(0, this.#nextByteDueMs - this.#wiring.clock.now()));
     }
+    end.setHeldByRts(this.#isHeldByRts);
     this.reportHeld();
   }
 
   #takeByte(): void {
     const { uart } = this;
-    const { end, options } = this.#plug;
-    this.#receiveTimer = undefined;
-    if (this.#isHeldByRts || uart.isInLoopMode || !(uart.canReceive || options.overrun)) return;
-    const entry = end.takeByte();
+    const { end } = this.#plug;
+    const entry = this.#mayTakeByte ? end.takeByte() : -1;
     if (entry < 0) return;
-    if (!uart.canReceive) end.countLoss('rx', 1);
+    if (!uart.hasRoom) end.countLoss('rx', 1);
     this.#nextByteDueMs = this.#wiring.clock.now() + uart.characterMs;
     uart.receive(entry & 0xff, entry >> 8);
     this.#receive();

@@ -1,8 +1,10 @@
 // The 8250, 16450 and 16550A. It is handed its clock, its interrupt line and its wire, and knows nothing else.
-import type { Clock, Timer } from '../base/clock.ts';
+import { Alarm } from '../base/alarm.ts';
+import type { Clock } from '../base/clock.ts';
 import { Mark, SIGNALS_LOW, characterTimeMs, same, type ModemStatus, type Signals } from '../base/serial.ts';
 import type { UartFormat } from '../channel/layout.ts';
 import type { UartOptions } from './options.ts';
+import { Receiver } from './receiver.ts';
 import {
   FCR,
   FCR_TRIGGER_LEVELS,
@@ -18,36 +20,33 @@ import {
   lineControlOf,
   modemStatusBits,
 } from './registers.ts';
+import { Transmitter, type TransmitterWiring } from './transmitter.ts';
 
-/** The receiver's FIFO reports a lull of this many character times. */
-const TIMEOUT_CHARACTERS = 4;
 /** A format counts as meant once the program has left it alone this long, or uses it. Probes come and go sooner. */
 const SETTLE_MS = 2;
+/** Loopback mode lowers the outputs only if it lasts this long, so that a probe for the chip hangs up no call. */
+const LOOP_PROBE_MS = 20;
 /** More than any FIFO: a program that ignores THRE loses nothing until it is this far ahead. */
 const TRANSMIT_BACKLOG_BYTES = 256;
 
-export interface UartWiring {
+export interface UartWiring extends TransmitterWiring {
   /** The level on the PC's bus, which is after the card's OUT2 gate. */
   interrupt(level: boolean): void;
-  /** A byte starts on its way. False holds the transmitter until `resume`. */
-  send(byte: number): boolean;
-  /** Each of these comes after the bytes that the program wrote before it. */
-  setFormat(format: UartFormat): void;
-  setSignals(signals: Signals, writtenMs: number): void;
   /** Bytes that the program wrote and that will never be sent. */
   discarded(count: number): void;
   /** Bits a second, for a divisor. */
   rate(divisor: number): number;
-  /** The receiver has more room. */
+  /** The receiver may be able to take more. */
   receiverChanged(): void;
 }
-
-/** What waits for the shift register: a byte, or a setting that must not overtake one. */
-type Outgoing = number | { readonly format: UartFormat } | { readonly signals: Signals; readonly writtenMs: number };
 
 export class Uart {
   readonly #clock: Clock;
   readonly #wiring: UartWiring;
+  readonly #receiver: Receiver;
+  readonly #transmitter: Transmitter;
+  readonly #settleAlarm: Alarm;
+  readonly #loopAlarm: Alarm;
   options: Pick<UartOptions, 'model' | 'fifo'>;
 
   #divisor: number;
@@ -55,39 +54,44 @@ export class Uart {
   #fifoControl = 0;
   #lineControl: number;
   #modemControl: number;
-  #lineErrors = 0;
   #modemStatus = 0;
   #scratch = 0;
 
-  /** Each entry is a byte with its marks above it. */
-  #received: number[] = [];
-  #lastReceived = 0;
-  #timeoutDueMs = 0;
-  #timeoutTimer: Timer | undefined;
-  #timedOut = false;
-
-  #outgoing: Outgoing[] = [];
-  #heldBytes = 0;
-  #shifting = false;
   #thrEmptyPending = false;
-
   #format: UartFormat;
+  /** What the registers last made whole, which becomes the format when it has settled. */
+  #writtenFormat: UartFormat;
   #characterMs = 0;
-  #settleTimer: Timer | undefined;
   #signals: Signals;
   #lineInputs = 0;
-  #interruptLevel = false;
+  /** The IER bits of the causes that hold the interrupt line high. */
+  #raisedCauses = 0;
 
   constructor(clock: Clock, wiring: UartWiring, options: Uart['options'], format: UartFormat, signals: Signals) {
     this.#clock = clock;
     this.#wiring = wiring;
     this.options = options;
-    this.#format = format;
+    this.#receiver = new Receiver(clock, () => this.#updateInterrupt());
+    const chip = {
+      characterMs: (): number => this.#characterMs,
+      isInLoopMode: (): boolean => this.isInLoopMode,
+      emptied: (): void => {
+        this.#thrEmptyPending = true;
+        this.#updateInterrupt();
+      },
+      looped: (byte: number): void => {
+        if (this.isInLoopMode && !(this.#lineControl & LCR.BREAK)) this.receive(byte);
+      },
+    };
+    this.#transmitter = new Transmitter(clock, wiring, chip, format, signals);
+    this.#settleAlarm = new Alarm(clock, () => this.#settle());
+    this.#loopAlarm = new Alarm(clock, () => this.#setSignals(SIGNALS_LOW));
+    this.#format = this.#writtenFormat = format;
     this.#divisor = format.divisor;
     this.#lineControl = lineControlOf(format);
     this.#signals = signals;
     this.#modemControl = (signals.dtr ? MCR.DTR : 0) | (signals.rts ? MCR.RTS : 0);
-    this.retime();
+    this.#retime();
   }
 
   /** The last settled format, and the outputs, as the program asked for them. */
@@ -104,21 +108,22 @@ export class Uart {
   }
 
   get unread(): number {
-    return this.#received.length;
+    return this.#receiver.length;
   }
 
-  /** Whether `receive` would not overrun. In loopback mode the line is cut off. */
-  get canReceive(): boolean {
-    return !this.isInLoopMode && this.#received.length < this.#receiverCapacity;
+  /** Whether `receive` would not overrun. */
+  get hasRoom(): boolean {
+    return this.#receiver.length < this.#receiverCapacity;
+  }
+
+  /** False in loopback mode, which cuts the line off, and while a new word length has yet to settle. */
+  get isListening(): boolean {
+    return !this.isInLoopMode && !this.#settleAlarm.isSet;
   }
 
   /** Whether anything has yet to be handed to the wire. */
   get hasOutput(): boolean {
-    return this.#outgoing.length > 0 || this.#settleTimer !== undefined;
-  }
-
-  get hasQueuedSettings(): boolean {
-    return this.#outgoing.length > this.#heldBytes;
+    return this.#transmitter.hasOutput || this.#settleAlarm.isSet;
   }
 
   get isInLoopMode(): boolean {
@@ -126,19 +131,14 @@ export class Uart {
   }
 
   get interruptLevel(): boolean {
-    return this.#interruptLevel;
-  }
-
-  /** The next character, with its marks above it, left in the receiver. */
-  get nextReceived(): number | undefined {
-    return this.#received[0];
+    return this.#raisedCauses !== 0;
   }
 
   /** A register's value, with none of the effects of reading it, and whatever DLAB says. */
   peek(register: number): number {
     switch (register) {
       case Register.DATA:
-        return (this.#received[0] ?? this.#lastReceived) & 0xff;
+        return this.#receiver.byte;
       case Register.IER:
         return this.#interruptEnable;
       case Register.IIR:
@@ -158,9 +158,9 @@ export class Uart {
 
   /** Whether reading a register now would change the chip. */
   isReadDestructive(register: number): boolean {
-    if (register === Register.DATA) return !this.#isDlabSet && this.#received.length > 0;
+    if (register === Register.DATA) return !this.#isDlabSet && this.unread > 0;
     if (register === Register.IIR) return this.#interruptCause() === IIR.THR_EMPTY;
-    if (register === Register.LSR) return this.#lineErrors !== 0;
+    if (register === Register.LSR) return this.#receiver.errors !== 0;
     return register === Register.MSR && (this.#modemStatus & MSR.CHANGES) !== 0;
   }
 
@@ -170,9 +170,9 @@ export class Uart {
     if (!this.isReadDestructive(register)) return value;
     if (register === Register.DATA) this.#takeReceived();
     else if (register === Register.IIR) this.#thrEmptyPending = false;
-    else if (register === Register.LSR) this.#lineErrors = 0;
+    else if (register === Register.LSR) this.#receiver.errors = 0;
     else this.#modemStatus &= ~MSR.CHANGES;
-    this.#updateInterrupt(true);
+    this.#updateInterrupt(register === Register.DATA);
     if (register === Register.DATA) this.#wiring.receiverChanged();
     return value;
   }
@@ -191,16 +191,9 @@ export class Uart {
 
   /** A character has come in whole. With no room, it overruns. */
   receive(byte: number, marks = 0): void {
-    const entry = (byte & (0xff >> (8 - this.#format.dataBits))) | (marks << 8);
-    const isNewCause = this.#received.length + 1 === this.#triggerLevel;
-    if (this.#received.length >= this.#receiverCapacity) {
-      // With FIFOs the new character is the one lost; without, the old.
-      if (this.#receiverCapacity === 1) this.#received = [];
-      this.#lineErrors |= Mark.OVERRUN;
-    }
-    if (this.#received.length < this.#receiverCapacity && this.#received.push(entry) === 1) this.#revealMarks();
-    if (!this.#timedOut) this.#restartTimeout();
-    this.#updateInterrupt(isNewCause);
+    this.#receiver.push(this.#masked(byte), marks, this.#receiverCapacity);
+    this.#restartTimeout();
+    this.#updateInterrupt();
   }
 
   setModemStatus(status: ModemStatus): void {
@@ -211,23 +204,15 @@ export class Uart {
 
   /** The wire can take bytes again. */
   resume(): void {
-    this.#transmit();
+    this.#transmitter.resume();
+  }
+
+  /** The wire, the options or the meaning of a divisor has changed. */
+  rewire(): void {
+    this.#retime();
+    this.#transmitter.replay();
+    this.#restartTimeout();
     this.#updateInterrupt();
-  }
-
-  /** The meaning of a divisor has changed. */
-  retime(): void {
-    this.#characterMs = characterTimeMs({ ...this.#format, baud: this.#wiring.rate(this.#format.divisor) });
-  }
-
-  /** Drops the bytes waiting to be sent. The settings between them still go out. */
-  clearTransmitter(): void {
-    if (this.#heldBytes === 0) return;
-    if (!this.isInLoopMode) this.#wiring.discarded(this.#heldBytes);
-    this.#outgoing = this.#outgoing.filter((item) => typeof item !== 'number');
-    this.#heldBytes = 0;
-    this.#thrEmptyPending = true;
-    this.resume();
   }
 
   get #isDlabSet(): boolean {
@@ -239,9 +224,10 @@ export class Uart {
     return model === '16550a' && fifo !== 'off' && fifo !== 'emul-16450' && (this.#fifoControl & FCR.ENABLE) !== 0;
   }
 
+  /** A FIFO that the user has asked for guards against overruns even if the program knows nothing of it. */
   get #receiverCapacity(): number {
     const { model, fifo } = this.options;
-    return this.#fifosEnabled || (model === '16550a' && fifo === 'emul-16450') ? FIFO_BYTES : 1;
+    return this.#fifosEnabled || (model === '16550a' && fifo !== 'default' && fifo !== 'off') ? FIFO_BYTES : 1;
   }
 
   get #triggerLevel(): number {
@@ -250,65 +236,59 @@ export class Uart {
     return fifo === 'default' ? FCR_TRIGGER_LEVELS[this.#fifoControl >> 6] : Number(fifo);
   }
 
+  #retime(): void {
+    this.#characterMs = characterTimeMs({ ...this.#format, baud: this.#wiring.rate(this.#format.divisor) });
+  }
+
+  #masked(byte: number): number {
+    return byte & (0xff >> (8 - this.#format.dataBits));
+  }
+
   #lineStatus(): number {
-    let status = this.#lineErrors | (this.#received.length > 0 ? LSR.DATA_READY : 0);
-    if (this.#heldBytes === 0) status |= this.#shifting ? LSR.THR_EMPTY : LSR.THR_EMPTY | LSR.TRANSMITTER_EMPTY;
-    const isDamaged = (entry: number): boolean => ((entry >> 8) & ~Mark.OVERRUN) !== 0;
-    if (this.#fifosEnabled && (isDamaged(this.#lineErrors << 8) || this.#received.some(isDamaged))) {
-      status |= LSR.ERROR_IN_FIFO;
-    }
-    return status;
+    const { heldBytes, isShifting } = this.#transmitter;
+    let status = this.#receiver.errors | (this.unread > 0 ? LSR.DATA_READY : 0);
+    if (heldBytes === 0) status |= isShifting ? LSR.THR_EMPTY : LSR.THR_EMPTY | LSR.TRANSMITTER_EMPTY;
+    return this.#fifosEnabled && this.#receiver.hasDamage ? status | LSR.ERROR_IN_FIFO : status;
+  }
+
+  /** The IER bits of the causes that are present and enabled. */
+  #causes(): number {
+    const causes =
+      (this.#receiver.errors !== 0 ? IER.LINE_STATUS : 0) |
+      (this.#receiver.hasTimedOut || this.unread >= this.#triggerLevel ? IER.RECEIVED : 0) |
+      (this.#thrEmptyPending ? IER.THR_EMPTY : 0) |
+      (this.#modemStatus & MSR.CHANGES ? IER.MODEM_STATUS : 0);
+    return causes & this.#interruptEnable;
   }
 
   /** In the data sheet's order of priority. */
   #interruptCause(): number {
-    const enabled = this.#interruptEnable;
-    if (enabled & IER.LINE_STATUS && this.#lineErrors !== 0) return IIR.LINE_STATUS;
-    if (enabled & IER.RECEIVED && this.#timedOut) return IIR.TIMEOUT;
-    if (enabled & IER.RECEIVED && this.#received.length >= this.#triggerLevel) return IIR.RECEIVED;
-    if (enabled & IER.THR_EMPTY && this.#thrEmptyPending) return IIR.THR_EMPTY;
-    if (enabled & IER.MODEM_STATUS && this.#modemStatus & MSR.CHANGES) return IIR.MODEM_STATUS;
-    return IIR.NONE;
+    const causes = this.#causes();
+    if (causes & IER.LINE_STATUS) return IIR.LINE_STATUS;
+    if (causes & IER.RECEIVED) return this.unread >= this.#triggerLevel ? IIR.RECEIVED : IIR.TIMEOUT;
+    if (causes & IER.THR_EMPTY) return IIR.THR_EMPTY;
+    return causes & IER.MODEM_STATUS ? IIR.MODEM_STATUS : IIR.NONE;
   }
 
   /**
-   * The PC's interrupt controller sees only edges. `freshEdge` gives one for a cause that is new, or that remains
-   * after another was served, so that a handler that serves one cause at a time is not left deaf.
+   * The PC's interrupt controller sees only edges. So there is a fresh one for each new cause, and for whatever remains
+   * when a cause or a byte has been served, so that a handler that serves one at a time is not left deaf.
    */
-  #updateInterrupt(freshEdge = false): void {
-    const isGated = (this.#modemControl & (MCR.OUT2 | MCR.LOOP)) !== MCR.OUT2;
-    const level = !isGated && this.#interruptCause() !== IIR.NONE;
-    if (level === this.#interruptLevel && !(level && freshEdge)) return;
-    if (this.#interruptLevel) this.#wiring.interrupt((this.#interruptLevel = false));
-    if (level) this.#wiring.interrupt((this.#interruptLevel = true));
+  #updateInterrupt(byteWasServed = false): void {
+    const causes = this.#modemControl & MCR.OUT2 ? this.#causes() : 0;
+    if (causes === this.#raisedCauses && !byteWasServed) return;
+    if (this.#raisedCauses !== 0) this.#wiring.interrupt(false);
+    this.#raisedCauses = causes;
+    if (causes !== 0) this.#wiring.interrupt(true);
   }
 
   #takeReceived(): void {
-    this.#lastReceived = this.#received.shift() as number;
-    this.#timedOut = false;
-    if (this.#received.length === 0) return;
-    this.#revealMarks();
+    this.#receiver.take();
     this.#restartTimeout();
   }
 
-  /** A character's errors show in LSR when it reaches the head of the FIFO. */
-  #revealMarks(): void {
-    this.#lineErrors |= (this.#received[0] >> 8) & LSR.ERRORS;
-    this.#received[0] &= 0xff;
-  }
-
-  /** One timer is pushed back, since a stream would otherwise make and cancel one for each byte. */
   #restartTimeout(): void {
-    if (this.#triggerLevel === 1) return;
-    this.#timeoutDueMs = this.#clock.now() + TIMEOUT_CHARACTERS * this.#characterMs;
-    const check = (): void => {
-      const remainingMs = this.#timeoutDueMs - this.#clock.now();
-      this.#timeoutTimer = remainingMs > 1e-6 ? this.#clock.after(remainingMs, check) : undefined;
-      if (this.#timeoutTimer || this.#received.length === 0 || !this.#fifosEnabled) return;
-      this.#timedOut = true;
-      this.#updateInterrupt(true);
-    };
-    this.#timeoutTimer ??= this.#clock.after(TIMEOUT_CHARACTERS * this.#characterMs, check);
+    if (this.#triggerLevel > 1) this.#receiver.restartTimeout(this.#characterMs);
   }
 
   #writeHolding(byte: number): void {
@@ -316,53 +296,14 @@ export class Uart {
     this.#thrEmptyPending = false;
     this.#updateInterrupt();
     const capacity = !this.isInLoopMode ? TRANSMIT_BACKLOG_BYTES : this.#fifosEnabled ? FIFO_BYTES : 1;
-    if (this.#heldBytes < capacity) {
-      this.#heldBytes++;
-      this.#enqueue(byte & (0xff >> (8 - this.#format.dataBits)));
-    } else if (!this.isInLoopMode) {
-      this.#wiring.discarded(1);
-    }
+    if (this.#transmitter.heldBytes < capacity) this.#transmitter.push(this.#masked(byte));
+    else if (!this.isInLoopMode) this.#wiring.discarded(1);
   }
 
-  #enqueue(item: Outgoing): void {
-    // Settings pile up only behind a held byte, and only if the program keeps changing them. The latest then wins.
-    const isFull = this.#outgoing.length >= 2 * TRANSMIT_BACKLOG_BYTES && typeof item !== 'number';
-    const kind = isFull && 'format' in item ? 'format' : 'signals';
-    const stale = isFull ? this.#outgoing.findLastIndex((old) => typeof old !== 'number' && kind in old) : -1;
-    if (stale >= 0) this.#outgoing.splice(stale, 1);
-    this.#outgoing.push(item);
-    this.#transmit();
-  }
-
-  #transmit(): void {
-    for (let item = this.#outgoing[0]; item !== undefined; item = this.#outgoing[0]) {
-      if (typeof item === 'number' && (this.#shifting || !this.#startShifting(item))) return;
-      this.#outgoing.shift();
-      if (typeof item === 'number') continue;
-      if ('format' in item) this.#wiring.setFormat(item.format);
-      else this.#wiring.setSignals(item.signals, item.writtenMs);
-    }
-  }
-
-  #startShifting(byte: number): boolean {
-    const isLooped = this.isInLoopMode;
-    if (!isLooped && !this.#wiring.send(byte)) return false;
-    this.#shifting = true;
-    this.#clock.after(this.#characterMs, () => {
-      this.#shifting = false;
-      if (isLooped && this.isInLoopMode && !(this.#lineControl & LCR.BREAK)) this.receive(byte);
-      this.resume();
-    });
-    if (--this.#heldBytes === 0) {
-      this.#thrEmptyPending = true;
-      this.#updateInterrupt((this.#interruptEnable & IER.THR_EMPTY) !== 0);
-    }
-    return true;
-  }
-
+  /** Programs start a transmission by enabling the interrupt of an empty holding register. An 8250 needs no change. */
   #writeInterruptEnable(value: number): void {
-    // Enabling the interrupt of an empty holding register raises it, which is how programs start a transmission.
-    if (value & ~this.#interruptEnable & IER.THR_EMPTY && this.#heldBytes === 0) this.#thrEmptyPending = true;
+    const enables = this.options.model === '8250' ? value : value & ~this.#interruptEnable;
+    if (enables & IER.THR_EMPTY && this.#transmitter.heldBytes === 0) this.#thrEmptyPending = true;
     this.#interruptEnable = value;
   }
 
@@ -371,18 +312,18 @@ export class Uart {
     this.#fifoControl = value & FCR.ENABLE ? value : 0;
     const switched = wasEnabled !== this.#fifosEnabled;
     const clears = (bit: number): boolean => switched || (this.#fifosEnabled && (value & bit) !== 0);
-    if (clears(FCR.CLEAR_TRANSMITTER)) this.clearTransmitter();
-    if (!clears(FCR.CLEAR_RECEIVER)) return this.#restartTimeout();
-    this.#received = [];
-    this.#timedOut = false;
+    const discarded = clears(FCR.CLEAR_TRANSMITTER) ? this.#transmitter.clear() : 0;
+    if (discarded > 0 && !this.isInLoopMode) this.#wiring.discarded(discarded);
+    if (switched) this.#thrEmptyPending = true;
+    if (clears(FCR.CLEAR_RECEIVER)) this.#receiver.clear();
+    this.#restartTimeout();
     this.#wiring.receiverChanged();
   }
 
   #writeLineControl(value: number): void {
     const startsBreak = (value & ~this.#lineControl & LCR.BREAK) !== 0;
     this.#lineControl = value;
-    this.#settleTimer?.cancel();
-    this.#settleTimer = this.#clock.after(SETTLE_MS, () => this.#settle());
+    if (!this.#isDlabSet) this.#noteFormat();
     this.#updateSignals();
     if (!startsBreak || !this.isInLoopMode) return;
     this.#settle();
@@ -391,37 +332,52 @@ export class Uart {
     });
   }
 
-  /** Takes the divisor and LCR as the format, unless the program is in the middle of writing them. */
-  #settle(): void {
-    if (!this.#settleTimer) return;
-    this.#settleTimer.cancel();
-    this.#settleTimer = undefined;
-    if (this.#isDlabSet) return;
+  /** Writing the same again must not put off the settling, since some polling loops do it every time round. */
+  #noteFormat(): void {
     const format = { ...framingOf(this.#lineControl), divisor: this.#divisor || this.#format.divisor };
-    if (same(format, this.#format)) return;
-    this.#format = format;
-    this.retime();
-    this.#enqueue({ format });
+    const isNew = !same(format, this.#writtenFormat);
+    this.#writtenFormat = format;
+    if (same(format, this.#format)) this.#settle();
+    else if (isNew) this.#settleAlarm.restart(SETTLE_MS);
+    else this.#settleAlarm.within(SETTLE_MS);
   }
 
-  #writeModemControl(value: number): void {
-    this.#modemControl = value;
-    this.#updateSignals();
-    this.#updateModemStatus();
-    this.#transmit();
+  /** Takes what was written as the format, unless the program is in the middle of writing another. */
+  #settle(): void {
+    if (!this.#settleAlarm.isSet && same(this.#writtenFormat, this.#format)) return;
+    this.#settleAlarm.cancel();
+    if (!this.#isDlabSet && !same(this.#writtenFormat, this.#format)) {
+      this.#format = this.#writtenFormat;
+      this.#retime();
+      this.#transmitter.push({ format: this.#format });
+    }
     this.#wiring.receiverChanged();
   }
 
-  /** Loopback mode holds the outputs inactive. A break bit written along with DLAB is a probe, not a break. */
+  #writeModemControl(value: number): void {
+    const wasInLoopMode = this.isInLoopMode;
+    this.#modemControl = value;
+    if (!this.isInLoopMode) this.#loopAlarm.cancel();
+    else if (!wasInLoopMode) this.#loopAlarm.restart(LOOP_PROBE_MS);
+    this.#updateSignals();
+    this.#updateModemStatus();
+    this.#transmitter.resume();
+    this.#wiring.receiverChanged();
+  }
+
+  /** A break bit written along with DLAB is a probe, not a break. */
   #updateSignals(): void {
+    if (this.isInLoopMode) return;
     const control = this.#modemControl;
     const isBreaking = this.#isDlabSet ? this.#signals.break : (this.#lineControl & LCR.BREAK) !== 0;
-    const asked = { dtr: (control & MCR.DTR) !== 0, rts: (control & MCR.RTS) !== 0, break: isBreaking };
-    const signals = this.isInLoopMode ? SIGNALS_LOW : asked;
+    this.#setSignals({ dtr: (control & MCR.DTR) !== 0, rts: (control & MCR.RTS) !== 0, break: isBreaking });
+  }
+
+  #setSignals(signals: Signals): void {
     if (same(signals, this.#signals)) return;
-    this.#settle();
     this.#signals = signals;
-    this.#enqueue({ signals, writtenMs: this.#clock.now() });
+    this.#settle();
+    this.#transmitter.push({ signals, writtenMs: this.#clock.now() });
   }
 
   #updateModemStatus(): void {

@@ -16,8 +16,6 @@ import { RespawnGuard } from './respawn-guard.ts';
 
 /** Keystrokes that may wait to be typed: about eleven minutes' worth. */
 export const MOST_TYPING_BACKLOG = 65_536;
-/** When the user stops a machine, output that is held gets only this long. */
-const STOP_PATIENCE_MS = 500;
 
 /** `waiting` is for a call. `ended` has an `outcome`. */
 export type MachineState = 'starting' | 'waiting' | 'running' | 'paused' | 'ended';
@@ -54,8 +52,9 @@ export class Machine extends EventEmitter<MachineEvents> {
   #carrierChanges = 0;
   /** Remaps take turns, and the end of a run waits for them. */
   #remapping: Promise<unknown> = Promise.resolve();
-  /** Ends whichever wait is in progress: for the worker to take a new plug, or for the next respawn. */
-  #endWait: (() => void) | undefined;
+  #replugged: (() => void) | undefined;
+  /** Cuts short the rest before a respawn. */
+  #endRest: (() => void) | undefined;
   outcome: Outcome | undefined;
   frame: Frame | undefined;
 
@@ -105,9 +104,9 @@ export class Machine extends EventEmitter<MachineEvents> {
   }
 
   setPaused(paused: boolean): void {
-    if (this.#state !== (paused ? 'running' : 'paused')) return;
+    if (!this.#thread || this.#state !== (paused ? 'running' : 'paused')) return;
     this.#send({ type: 'pause', paused });
-    for (const connection of this.#ports.all) connection.suspend(paused);
+    this.#ports.suspend(paused);
     this.#setState(paused ? 'paused' : 'running');
   }
 
@@ -130,9 +129,12 @@ export class Machine extends EventEmitter<MachineEvents> {
         await this.#ports.remap(index, text, this.#config.folder, this.#hooks(thread), (plug) =>
           this.#replug(thread, index, plug),
         );
-      const portFolders = this.#config.portFolders?.with(index, undefined);
+      const portFolders = this.#config.portFolders?.map((folder, other) => (other === index ? undefined : folder));
       this.#config = { ...this.#config, ports, portFolders };
-      if (!isRunning && this.#life) this.#interrupt('reset', true);
+      if (isRunning) return;
+      this.#portsChanged = true;
+      // A machine that is opening its ports, or waits for a call, starts again with the new ones.
+      if (thread && !this.#wish) this.#interrupt('reset');
     });
     this.#remapping = change.catch(() => undefined);
     return change;
@@ -191,9 +193,10 @@ export class Machine extends EventEmitter<MachineEvents> {
   async #live(): Promise<Outcome> {
     let outcome: Outcome;
     this.outcome = undefined;
-    do outcome = await this.#runOnce();
+    const failed = (error: unknown): Outcome => ({ kind: 'failed', message: messageOf(error) });
+    do outcome = await this.#runOnce().catch(failed);
     while (await this.#runsAgain(outcome));
-    await this.#ports.release();
+    outcome = await this.#ports.release().then(() => outcome, failed);
     const wish = this.#wish;
     this.#life = this.#wish = undefined;
     this.outcome = outcome;
@@ -204,22 +207,28 @@ export class Machine extends EventEmitter<MachineEvents> {
 
   async #runOnce(): Promise<Outcome> {
     const ports = this.#ports;
+    const portsChanged = this.#portsChanged;
+    this.#hasRun = this.#portsChanged = false;
+    this.#wish = undefined;
     const thread = new PcThread(this.#config, {
       callDriver: () => ports.service(),
       message: (message) => this.#hear(thread, message),
     });
     let failure: Outcome | undefined;
     this.#thread = thread;
-    this.#wish = undefined;
-    this.#setState('starting');
+    this.emit('state', (this.#state = 'starting'));
     this.watch(this.#isWatched);
     if (this.#hasInputEnded) this.endInput();
     void thread.ended.then(() => ports.cancel());
     try {
-      const plugs = await ports.open(this.#config, this.#hooks(thread), () => this.#setState('waiting'));
+      if (portsChanged) await ports.release();
+      const plugs = this.#wish
+        ? []
+        : await ports.open(this.#config, this.#hooks(thread), () => this.#setState('waiting'));
       if (!this.#wish) {
         thread.send({ type: 'start', plugs });
         this.#guard.started();
+        this.#hasRun = true;
         this.#setState('running');
       }
     } catch (error) {
@@ -227,13 +236,10 @@ export class Machine extends EventEmitter<MachineEvents> {
       await thread.stop();
     }
     const outcome = await thread.ended;
-    this.#hasRun = this.#state === 'running' || this.#state === 'paused';
     this.#thread = undefined;
     this.emit('tone', 0);
     await this.#remapping;
-    await ports.close(this.#wish && STOP_PATIENCE_MS);
-    if (this.#portsChanged) await ports.release();
-    this.#portsChanged = false;
+    await ports.close();
     return failure ?? outcome;
   }
 
@@ -243,11 +249,8 @@ export class Machine extends EventEmitter<MachineEvents> {
     // A command that restarts the PC would be run for ever.
     if (!respawn || !this.#hasRun) return outcome.kind === 'rebooted' && (command === undefined || stay);
     if (outcome.kind === 'failed') this.emit('notice', { level: 'error', text: outcome.message });
-    const carrierChanges = this.#ports.all.reduce(
-      (sum, port) => sum + (port.dialsIn ? port.snapshot().counters.changes.dcd : 0),
-      0,
-    );
-    const pauseMs = this.#guard.ended(carrierChanges > this.#carrierChanges);
+    const carrierChanges = this.#ports.all.reduce((sum, port) => sum + (port.dialsIn ? port.carrierChanges : 0), 0);
+    const pauseMs = this.#guard.ended(carrierChanges !== this.#carrierChanges);
     this.#carrierChanges = carrierChanges;
     if (pauseMs === 0) return true;
     const text = `"${command}" is respawning too fast, so it rests for ${pauseMs / 1000} seconds. Check the command, and that the carrier drops.`;
@@ -255,18 +258,18 @@ export class Machine extends EventEmitter<MachineEvents> {
     this.#setState('starting');
     await new Promise<void>((resolve) => {
       const timer = this.#switchboard.clock.after(pauseMs, resolve);
-      this.#endWait = (): void => resolve(timer.cancel());
+      this.#endRest = (): void => resolve(timer.cancel());
     });
     return this.#wish !== 'stop';
   }
 
-  #interrupt(wish: 'stop' | 'reset', portsChanged = false): void {
+  #interrupt(wish: 'stop' | 'reset'): void {
     if (!this.#life) return;
     this.#wish = wish;
-    this.#portsChanged ||= portsChanged;
     this.#ports.cancel();
+    for (const connection of this.#ports.all) connection.hurry();
     void this.#thread?.stop();
-    this.#endWait?.();
+    this.#endRest?.();
   }
 
   #hooks(thread: PcThread): GuestHooks {
@@ -284,13 +287,13 @@ export class Machine extends EventEmitter<MachineEvents> {
 
   async #replug(thread: PcThread, index: number, plug: PortPlug): Promise<void> {
     thread.send({ type: 'replug', index, plug });
-    await Promise.race([thread.ended, new Promise<void>((resolve) => (this.#endWait = resolve))]);
+    await Promise.race([thread.ended, new Promise<void>((resolve) => (this.#replugged = resolve))]);
   }
 
   #hear(thread: PcThread, message: FromWorker): void {
     if (message.type === 'frame') this.emit('frame', (this.frame = message.frame));
     else if (message.type === 'ports') this.#ports.guestStates = message.states;
-    else if (message.type === 'replugged') this.#endWait?.();
+    else if (message.type === 'replugged') this.#replugged?.();
     else if (message.type === 'tone') this.emit('tone', message.hertz);
     else if (message.type === 'program') this.emit('program', message.name);
     else if (message.type === 'notice') this.emit('notice', message.notice);

@@ -1,6 +1,6 @@
 import { UserError } from '../../base/errors.ts';
 import { choiceKey, readKeys, type KeyTable } from '../../base/keys.ts';
-import { parsePortSpec, type PortSpec } from '../../base/port-spec.ts';
+import { formatPortSpec, parsePortSpec, type PortSpec } from '../../base/port-spec.ts';
 import { DRIVER_KEYS, driverOptions } from '../../fas/options.ts';
 import { PRESETS } from '../../fas/presets.ts';
 import { findTarget } from '../../lines/targets.ts';
@@ -29,6 +29,12 @@ export function checkPortSpec(text: string): PortSpec {
   if ('minor' in spec.keys && !('flow' in spec.keys)) delete keys.flow;
   driverOptions(keys);
   return { target: spec.target, keys };
+}
+
+/** The SPEC of the same UART with nothing plugged in. */
+export function unplugged({ keys }: PortSpec): string {
+  const uartKeys = Object.entries(keys).filter(([name]) => Object.hasOwn(UART_KEYS, name));
+  return formatPortSpec({ target: 'none', keys: Object.fromEntries(uartKeys) });
 }
 
 /** The SPEC that a port has when none is given: COM1 and COM2 are always there. */

@@ -10,13 +10,16 @@ import { DriverError } from '../../fas/driver-error.ts';
 import type { Handle } from '../../fas/handle.ts';
 import { encodeMinor, isDialIn, type Flow, type Mode } from '../../fas/minor.ts';
 import { driverOptions, type DriverOptions } from '../../fas/options.ts';
-import { DEFAULT_TERMIO } from '../../fas/termio.ts';
+import { DEFAULT_TERMIO, type Termio } from '../../fas/termio.ts';
 import type { Opening, Unit } from '../../fas/unit.ts';
 import type { WireSnapshot } from '../../fas/wire.ts';
 import type { MouseMotion } from '../../lines/line.ts';
 import { findTarget } from '../../lines/targets.ts';
 import type { PortPlug } from '../../machine/messages.ts';
 import type { Lease } from './switchboard.ts';
+
+/** Targets whose carrier is a connection, even if it was there from the start. */
+const CONNECTED_TARGET = /^(tcp|listen|nullmodem):/i;
 
 /** The driver's side of a COM port. */
 export interface PortSnapshot extends WireSnapshot {
@@ -36,6 +39,12 @@ export interface GuestHooks {
   hungUp(): void;
 }
 
+interface OpenPort {
+  readonly handle: Handle;
+  readonly dos: DosMode;
+  readonly plug: PortPlug;
+}
+
 /** A machine's COM port on a line. It holds the line from one run of the machine to the next. */
 export class Connection {
   readonly #lease: Lease;
@@ -43,16 +52,14 @@ export class Connection {
   #spec: PortSpec;
   #options: DriverOptions;
   #opening: Opening | undefined;
-  #open: { readonly handle: Handle; readonly dos: DosMode; readonly plug: PortPlug } | undefined;
+  #open: OpenPort | undefined;
 
   constructor(spec: PortSpec, lease: Lease, observer: TraceObserver) {
     this.#spec = spec;
     this.#options = driverOptions(spec.keys);
     this.#lease = lease;
     this.#observer = observer;
-    const { signals, status } = lease.unit.wire.snapshot();
-    observer({ kind: 'signals', signals });
-    observer({ kind: 'status', status });
+    this.announce();
     lease.unit.wire.observers.add(observer);
   }
 
@@ -68,34 +75,44 @@ export class Connection {
     return isDialIn(this.#options.mode);
   }
 
+  /** How often the carrier has come or gone. */
+  get carrierChanges(): number {
+    return this.unit.wire.counters.changes[this.#options.config.carrierLine];
+  }
+
+  /** Puts the state of the line into the trace. */
+  announce(): void {
+    const { signals, status, askedFormat } = this.unit.wire.snapshot();
+    if (this.unit.isOpen) this.#observer({ kind: 'format', format: askedFormat });
+    this.#observer({ kind: 'signals', signals });
+    this.#observer({ kind: 'status', status });
+  }
+
   /** Resolves when DOS may have the port: for a dial-in that `waitsForCall`, when the carrier has come. */
   async open(hooks: GuestHooks, waitsForCall: boolean): Promise<PortPlug> {
-    const { mode, config, termio, watchCarrier } = this.#options;
+    const { mode, config, termio } = this.#options;
     const { driver, unit, unitNumber } = this.#lease;
     // A port that answers calls has its lines up before DOS starts. Any other is like the PC's own, with them down.
     const signals = { dtr: this.dialsIn, rts: this.dialsIn, break: false };
     const baud = Math.min(config.baudBase, config.lockedBaud ?? DEFAULT_FORMAT.baud);
     const { dataBits, parity, stopBits } = DEFAULT_FORMAT;
-    const isEmpty = findTarget(this.#spec.target).syntax === 'none';
-    if (!unit.isOpen) unit.wire.configure(config);
     this.#opening = driver.open(encodeMinor({ unit: unitNumber, mode, flow: this.#flow }), {
       alone: true,
       nonBlocking: !waitsForCall,
       dosLines: signals,
-      termio: { ...termio, baud, ...(isEmpty && { hupcl: false }) },
+      config,
+      termio: { ...this.#termio, baud },
     });
     const handle = await this.#opening.handle.catch((error: unknown) => {
-      this.#lease.yield();
       if (!(error instanceof DriverError) || error.code !== 'EBUSY') throw error;
       const remedy = unit.isOpen ? 'Try again when it is free.' : 'Give the machine that waits mode=dialin-shared.';
       throw new UserError(`${this.#spec.target} is busy: ${error.message}. ${remedy}`);
     });
-    unit.wire.configure(config);
     const channel = createChannel();
     const initial = { format: { dataBits, parity, stopBits, divisor: divisorOf(config, baud) }, signals };
     const plug = { channel, keys: this.#spec.keys, initial };
     handle.onHangUp = hooks.hungUp;
-    this.#open = { handle, dos: new DosMode(handle, new DriverEnd(channel, hooks.notify), watchCarrier), plug };
+    this.#open = { handle, dos: new DosMode(handle, new DriverEnd(channel, hooks.notify), termio.clocal), plug };
     return plug;
   }
 
@@ -107,15 +124,14 @@ export class Connection {
     return isSameLine && this.#open !== undefined && driverOptions(spec.keys).mode === this.#options.mode;
   }
 
-  /** Returns the plug for the UART, on the same channel. */
-  become(spec: PortSpec): PortPlug | undefined {
+  /** Only after `canBecome`. Returns the plug for the UART, on the same channel. */
+  become(spec: PortSpec): PortPlug {
+    const { handle, plug } = this.#open as OpenPort;
     this.#spec = spec;
     this.#options = driverOptions(spec.keys);
-    this.unit.wire.configure((this.#lease.config = this.#options.config));
-    if (!this.#open) return undefined;
-    const { handle, plug } = this.#open;
+    this.unit.wire.configure(this.#options.config);
     handle.session.flow = this.#flow;
-    handle.setTermio({ ...DEFAULT_TERMIO, ...this.#options.termio });
+    handle.setTermio({ ...DEFAULT_TERMIO, ...this.#termio });
     return { ...plug, keys: spec.keys };
   }
 
@@ -137,15 +153,15 @@ export class Connection {
 
   snapshot(): PortSnapshot {
     const wire = this.unit.wire.snapshot();
-    const { syntax } = findTarget(this.#spec.target);
-    const hasCalls = !['loopback', 'file:PATH'].includes(syntax) && wire.counters.changes.dcd > 0;
+    const { target } = this.#spec;
+    const hasCalls = CONNECTED_TARGET.test(target) || (this.carrierChanges > 0 && !/^(loopback$|file:)/i.test(target));
     const isOpen = this.#open !== undefined;
     return {
       ...wire,
       mode: this.#options.mode,
       flow: this.#flow,
       isOpen,
-      inCall: isOpen && hasCalls && wire.status.dcd,
+      inCall: isOpen && hasCalls && wire.status[this.#options.config.carrierLine],
     };
   }
 
@@ -154,22 +170,38 @@ export class Connection {
     this.#opening?.cancel();
   }
 
-  /** Sends what the program left, giving up on output that does not move for `patienceMs`, and hangs up. */
-  async close(patienceMs?: number): Promise<void> {
+  /** Cuts short the wait for output at the close. */
+  hurry(): void {
+    this.#open?.dos.hurry();
+  }
+
+  /** The UART has gone to another line, so what it had yet to take from this one is lost. */
+  abandonInput(): void {
+    const count = this.#open?.dos.undelivered ?? 0;
+    this.unit.wire.reportLoss('rx', count, 'the port was moved to another line');
+  }
+
+  /** Sends what the program left, giving up on output that does not move, and hangs up. */
+  async close(): Promise<void> {
     const open = this.#open;
     this.cancel();
     if (!open) return;
-    await open.dos.drain(patienceMs);
+    await open.dos.drain();
     this.#open = undefined;
     open.dos.detach();
     await open.handle.close({ discard: true });
-    this.#lease.yield();
   }
 
   async release(): Promise<void> {
     await this.close();
     await this.#lease.release();
     this.unit.wire.observers.delete(this.#observer);
+  }
+
+  /** An empty port has nothing to hang up, and so no reason to delay a reset. */
+  get #termio(): Partial<Termio> {
+    const isEmpty = findTarget(this.#spec.target).syntax === 'none';
+    return { ...this.#options.termio, ...(isEmpty && { hupcl: false }) };
   }
 
   get #flow(): Flow {

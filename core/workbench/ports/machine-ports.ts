@@ -4,7 +4,7 @@ import type { TraceEvent } from '../../base/trace.ts';
 import { byUrgency } from '../../fas/driver.ts';
 import type { MachineConfig } from '../../machine/config.ts';
 import type { GuestPortState, PortPlug } from '../../machine/messages.ts';
-import { checkPortSpec, specTextOf } from './check-spec.ts';
+import { checkPortSpec, specTextOf, unplugged } from './check-spec.ts';
 import { Connection, type GuestHooks, type PortSnapshot } from './connection.ts';
 import { LossReporter } from './loss-reporter.ts';
 import type { Switchboard } from './switchboard.ts';
@@ -38,6 +38,7 @@ export class MachinePorts {
   readonly #errors = new Map<number, string>();
   readonly #connections = new Map<number, Connection>();
   #isCancelled = false;
+  #isSuspended = false;
   guestStates: readonly (GuestPortState | undefined)[] = [];
 
   /** If `tolerant`, a port that cannot be opened is left empty. Otherwise its error is thrown. */
@@ -73,9 +74,16 @@ export class MachinePorts {
     for (const connection of this.all.sort((a, b) => byUrgency(a.unit, b.unit))) connection.service();
   }
 
+  /** The machine is paused, or goes on. */
+  suspend(isSuspended: boolean): void {
+    this.#isSuspended = isSuspended;
+    for (const connection of this.all) connection.suspend(isSuspended);
+  }
+
   /** Opens every port for a run. `waiting` is called if one waits for a call. */
   async open(config: MachineConfig, hooks: GuestHooks, waiting: () => void): Promise<(PortPlug | undefined)[]> {
-    this.#isCancelled = false;
+    this.#isCancelled = this.#isSuspended = false;
+    this.guestStates = [];
     const openOne = async (index: number): Promise<PortPlug | undefined> => {
       const text = specTextOf(config.ports, index);
       if (text === undefined) return undefined;
@@ -96,7 +104,7 @@ export class MachinePorts {
         this.#errors.set(index, error.message);
         this.#listener.notice({ level: 'error', text: `COM${index + 1}: ${error.message}` });
         await this.#remove(index);
-        this.#connections.set(index, await this.#connect(index, 'none', config.folder));
+        this.#connections.set(index, await this.#connect(index, unplugged(checkPortSpec(text)), config.folder));
         return this.get(index)?.open(hooks, false);
       }
     };
@@ -129,16 +137,19 @@ export class MachinePorts {
       });
       const previous = this.get(index);
       this.#connections.set(index, next);
+      next.suspend(this.#isSuspended);
       await replug(plug);
+      previous?.abandonInput();
       await previous?.release();
+      next.announce();
     };
     if (old?.canBecome(spec)) {
-      await replug(old.become(spec) as PortPlug);
+      await replug(old.become(spec));
     } else if (old?.spec.target !== spec.target) {
       await moveTo(await this.#connect(index, text, folder));
     } else {
       // The same line must be let go before it can be taken in another way.
-      await moveTo(await this.#connect(index, 'none', folder));
+      await moveTo(await this.#connect(index, unplugged(old.spec), folder));
       try {
         await moveTo(await this.#connect(index, text, folder));
       } catch (error) {
@@ -150,8 +161,8 @@ export class MachinePorts {
   }
 
   /** Ends a run. The lines stay held. */
-  async close(patienceMs?: number): Promise<void> {
-    await Promise.all(this.all.map((connection) => connection.close(patienceMs)));
+  async close(): Promise<void> {
+    await Promise.all(this.all.map((connection) => connection.close()));
     this.#losses.flush();
   }
 

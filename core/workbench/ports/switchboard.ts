@@ -1,7 +1,6 @@
 import type { Clock } from '../../base/clock.ts';
 import { UserError } from '../../base/errors.ts';
 import type { PortSpec } from '../../base/port-spec.ts';
-import type { UnitConfig } from '../../fas/config.ts';
 import { DriverError } from '../../fas/driver-error.ts';
 import { Driver } from '../../fas/driver.ts';
 import { UNIT_COUNT, isDialIn } from '../../fas/minor.ts';
@@ -14,10 +13,6 @@ export interface Lease {
   readonly driver: Driver;
   readonly unitNumber: number;
   readonly unit: Unit;
-  /** The unit's configuration as this user wants it. A shared line has that of whoever opened it last. */
-  config: UnitConfig;
-  /** Gives the line the configuration of another user, such as a dial-in that waits on it. */
-  yield(): void;
   release(): Promise<void>;
 }
 
@@ -25,6 +20,19 @@ interface OpenLine {
   readonly driver: Driver;
   readonly unitNumber: number;
   readonly leases: Set<Lease>;
+  /** The SPEC that opened it. */
+  readonly spec: PortSpec;
+}
+
+/** A line's own keys take effect when it is opened, so a later user may repeat them or leave them out, and no more. */
+function checkSharing(first: PortSpec, later: PortSpec): void {
+  const differs = (name: string): boolean =>
+    name in later.keys && later.keys[name].toLowerCase() !== first.keys[name]?.toLowerCase();
+  const name = Object.keys(findTarget(later.target).keys ?? {}).find(differs);
+  if (name === undefined) return;
+  throw new UserError(
+    `${later.target} is already open for another port, without "${name}=${later.keys[name]}". Give both the same.`,
+  );
 }
 
 /** The process's one driver, and the lines under it. A device is opened once, whoever uses it. */
@@ -45,18 +53,13 @@ export class Switchboard {
     const identity = findTarget(spec.target).identify?.(spec, folder);
     return this.#inTurn(identity, async () => {
       const line = this.#shared.get(identity ?? '') ?? (await this.#open(spec, folder));
+      checkSharing(line.spec, spec);
       if (identity !== undefined) this.#shared.set(identity, line);
       const { driver, unitNumber, leases } = line;
-      const unit = driver.unit(unitNumber);
       const lease: Lease = {
         driver,
         unitNumber,
-        unit,
-        config: driverOptions(spec.keys).config,
-        yield() {
-          const other = [...leases].find((user) => user !== lease);
-          if (other && !unit.isOpen) unit.wire.configure(other.config);
-        },
+        unit: driver.unit(unitNumber),
         release: () => this.#inTurn(identity, () => this.#release(identity, line, lease)),
       };
       leases.add(lease);
@@ -81,7 +84,7 @@ export class Switchboard {
     // Every machine has empty ports, which must not use up the units.
     const driver = target.syntax === 'none' ? new Driver(this.clock) : this.#driver;
     try {
-      return { driver, unitNumber: driver.attach(line, config), leases: new Set() };
+      return { driver, unitNumber: driver.attach(line, config), leases: new Set(), spec };
     } catch (error) {
       await line.close();
       if (!(error instanceof DriverError)) throw error;
