@@ -1,17 +1,23 @@
 import type { Notice } from '../base/errors.ts';
-import { SIGNALS_LOW, STATUS_LOW, same, type Format, type ModemStatus, type Signals } from '../base/serial.ts';
+import { Mark, SIGNALS_LOW, STATUS_LOW, same, type Format, type ModemStatus, type Signals } from '../base/serial.ts';
 import type { Line, LineListener, LineTraits } from './line.ts';
 
 /** Input that a line keeps while its driver is paused. A source is told to stop past it, and may overshoot by a read. */
 export const INBOX_BYTES = 128 * 1024;
 /** The most that the driver is handed at once, so that it can pause in time. */
 const PIECE_BYTES = 1024;
+/** What any arrival counts for, so that single bytes and flapping lines cannot make the inbox a very long list. */
+const LEAST_ARRIVAL_BYTES = 16;
 
 /** For a line that is no real wire: it takes no time, and can always hold the sender back. */
 export const VIRTUAL_TRAITS: LineTraits = { defaultFlow: 'full', timed: false, backPressure: true };
 export const STATUS_READY: ModemStatus = { cts: true, dsr: true, dcd: true, ri: false };
 
 type Arrival = { bytes: Uint8Array; marks: Uint8Array | undefined } | { dsr: boolean; dcd: boolean };
+
+function weightOf(arrival: Arrival): number {
+  return Math.max(LEAST_ARRIVAL_BYTES, 'bytes' in arrival ? arrival.bytes.length : 0);
+}
 
 /** What every line shares: an ordered inbox, and reports that never come from inside the driver's own call. */
 export abstract class BaseLine implements Line {
@@ -22,6 +28,7 @@ export abstract class BaseLine implements Line {
   #inboxBytes = 0;
   #shown: ModemStatus;
   #latest: ModemStatus;
+  #actualFormat: Format | undefined;
   #isPaused = false;
   #isScheduled = false;
   #wasFull = false;
@@ -52,7 +59,8 @@ export abstract class BaseLine implements Line {
   }
 
   setFormat(format: Format): void {
-    this.report((listener) => listener.formatApplied(format));
+    this.#actualFormat = format;
+    this.report((listener) => format === this.#actualFormat && listener.formatApplied(format));
   }
 
   setSignals(signals: Signals): void {
@@ -77,6 +85,11 @@ export abstract class BaseLine implements Line {
   protected inboxEmptied?(): void;
   protected release?(): Promise<void> | void;
 
+  /** Tells the signals to a device that has just appeared, whose DTR and RTS may be at any level. */
+  protected restateSignals(): void {
+    this.signalsChanged?.({ dtr: !this.signals.dtr, rts: !this.signals.rts, break: false });
+  }
+
   protected get inboxRoom(): number {
     return Math.max(0, INBOX_BYTES - this.#inboxBytes);
   }
@@ -89,11 +102,12 @@ export abstract class BaseLine implements Line {
   protected receive(bytes: Uint8Array, marks?: Uint8Array): void {
     for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
       const piece = (array: Uint8Array): Uint8Array => new Uint8Array(array.subarray(start, start + PIECE_BYTES));
-      this.#inbox.push({ bytes: piece(bytes), marks: marks && piece(marks) });
+      this.#admit({ bytes: piece(bytes), marks: marks && piece(marks) });
     }
-    this.#inboxBytes += bytes.length;
-    this.#wasFull ||= this.inboxRoom === 0;
-    this.#schedule();
+  }
+
+  protected receiveBreak(): void {
+    this.receive(Uint8Array.of(0), Uint8Array.of(Mark.BREAK));
   }
 
   /** DSR and DCD keep their place behind the data. CTS and RI do not wait for a paused driver. */
@@ -101,15 +115,8 @@ export abstract class BaseLine implements Line {
     const before = this.#latest;
     const { cts, ri, dsr, dcd } = (this.#latest = { ...before, ...changes });
     if (!this.#listener && this.#inbox.length === 0) return void (this.#shown = this.#latest);
-    const isOrdered = dsr !== before.dsr || dcd !== before.dcd;
-    if (isOrdered) {
-      // A peer that flaps its lines at a paused driver fills the inbox as one that sends bytes does.
-      this.#inbox.push({ dsr, dcd });
-      this.#inboxBytes++;
-      this.#wasFull ||= this.inboxRoom === 0;
-    }
+    if (dsr !== before.dsr || dcd !== before.dcd) this.#admit({ dsr, dcd });
     if (cts !== before.cts || ri !== before.ri) this.report(() => this.#show({ cts, ri }));
-    this.#schedule();
   }
 
   protected report(report: (listener: LineListener) => void): void {
@@ -129,6 +136,13 @@ export abstract class BaseLine implements Line {
     if (count > 0) this.report((listener) => listener.lost(direction, count, reason));
   }
 
+  #admit(arrival: Arrival): void {
+    this.#inbox.push(arrival);
+    this.#inboxBytes += weightOf(arrival);
+    this.#wasFull ||= this.inboxRoom === 0;
+    this.#schedule();
+  }
+
   #show(changes: Partial<ModemStatus>): void {
     const status = { ...this.#shown, ...changes };
     if (!same(status, this.#shown)) this.#listener?.statusChanged((this.#shown = status));
@@ -146,7 +160,7 @@ export abstract class BaseLine implements Line {
     for (const report of this.#reports.splice(0)) report(listener);
     while (!this.#isPaused && !this.isClosed && this.#inbox.length > 0) {
       const arrival = this.#inbox.shift() as Arrival;
-      this.#inboxBytes -= 'bytes' in arrival ? arrival.bytes.length : 1;
+      this.#inboxBytes -= weightOf(arrival);
       if ('bytes' in arrival) listener.received(arrival.bytes, arrival.marks);
       else this.#show(arrival);
     }

@@ -9,7 +9,7 @@ export interface LineListener {
   statusChanged(status: ModemStatus): void;
   /** There is room again after a short `write`, or `pending` has reached 0. */
   outputProgressed(): void;
-  /** The format in force after a `setFormat`, read back where the line can. */
+  /** The format in force after the latest `setFormat`, read back where the line can. */
   formatApplied(actual: Format): void;
   /** The device went away or came back. On return the line has restored the format and the signals itself. */
   presenceChanged(present: boolean): void;

@@ -8,6 +8,7 @@ import type { PortSpec } from '../base/port-spec.ts';
 import type { Line } from './line.ts';
 import { LinkLine, LoopbackLine, NoneLine } from './local/plugs.ts';
 import { LOOPBACK, addressOfTarget, describeAddress, parseAddress, type Address } from './net/address.ts';
+import type { TcpLine } from './net/tcp-line.ts';
 
 export interface LineContext {
   readonly clock: Clock;
@@ -53,7 +54,7 @@ function networkTarget(
   syntax: string,
   help: string,
   open: (address: Address, spec: PortSpec, clock: Clock) => Promise<Line>,
-  keys?: KeyTable,
+  { keys, isShared }: { keys?: KeyTable; isShared?: boolean },
 ): Target {
   const addressOf = (spec: PortSpec): Address =>
     addressOfTarget(spec.target, syntax, syntax.includes('[HOST]') ? { host: LOOPBACK } : {});
@@ -63,12 +64,12 @@ function networkTarget(
     keys,
     pattern: new RegExp(`^${syntax.split(':')[0]}://`, 'i'),
     check: addressOf,
-    identify: syntax.startsWith('rfc2217') ? (spec) => `rfc2217://${describeAddress(addressOf(spec))}` : undefined,
+    identify: (spec) => (isShared ? `${syntax} ${describeAddress(addressOf(spec))}` : undefined),
     open: (spec, { clock }) => open(addressOf(spec), spec, clock),
   };
 }
 
-async function tcpLine(address: Address, spec: PortSpec, clock: Clock): Promise<import('./net/tcp-line.ts').TcpLine> {
+async function tcpLine(address: Address, spec: PortSpec, clock: Clock): Promise<TcpLine> {
   const { TcpLine } = await import('./net/tcp-line.ts');
   return new TcpLine(address, clock, readKeys(TCP_KEYS, spec.keys).hangup ?? true);
 }
@@ -94,23 +95,24 @@ export const TARGETS: readonly Target[] = [
       const { ModemLine } = await import('./modem/modem-line.ts');
       const phoneBook = phonebook && resolve(folder, phonebook);
       // Nobody is there to type ATA while a port waits for its carrier.
-      return ModemLine.open({ listen, telnet, phoneBook, dial, answerRings: answer ?? Number(dialsIn) }, clock);
+      const answerRings = answer ?? Number(dialsIn);
+      return ModemLine.open({ listen, telnet, phoneBook, dial, answerRings, dialsIn }, clock);
     },
   },
-  networkTarget(
-    'tcp://HOST:PORT',
-    'A raw TCP connection.',
-    async (...all) => (await tcpLine(...all)).connect(),
-    TCP_KEYS,
-  ),
+  networkTarget('tcp://HOST:PORT', 'A raw TCP connection.', async (...all) => (await tcpLine(...all)).connect(), {
+    keys: TCP_KEYS,
+  }),
   networkTarget(
     'listen://[HOST]:PORT',
     'A raw TCP port that takes one caller at a time.',
     async (...all) => (await tcpLine(...all)).listen(),
-    TCP_KEYS,
+    { keys: TCP_KEYS },
   ),
-  networkTarget('rfc2217://HOST:PORT', 'A port on a device server.', async (address, _spec, clock) =>
-    (await import('./net/rfc2217-line.ts')).Rfc2217Line.open(address, clock),
+  networkTarget(
+    'rfc2217://HOST:PORT',
+    'A port on a device server.',
+    async (address, _spec, clock) => (await import('./net/rfc2217-line.ts')).Rfc2217Line.open(address, clock),
+    { isShared: true },
   ),
   networkTarget(
     'nullmodem://[HOST]:PORT',
@@ -121,7 +123,7 @@ export const TARGETS: readonly Target[] = [
         ? line.listen()
         : line.connect();
     },
-    NULLMODEM_KEYS,
+    { keys: NULLMODEM_KEYS },
   ),
   {
     syntax: 'link:NAME',

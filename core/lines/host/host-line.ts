@@ -86,6 +86,8 @@ export class HostLine extends BaseLine {
     this.#handshake = enabled;
     if (this.#port.isPty || !this.#port.control.hasModemLines) return;
     this.#control((control) => control.setHandshake(enabled), 'use RTS/CTS');
+    // The system's handshake leaves RTS wherever it last had it.
+    if (!enabled) this.#control((control) => control.setLine('rts', this.signals.rts));
   }
 
   setLowLatency(enabled: boolean): void {
@@ -100,7 +102,11 @@ export class HostLine extends BaseLine {
       if (signals[line] === before[line]) continue;
       this.#control((control) => control.setLine(line, signals[line]), `set ${line.toUpperCase()}`);
     }
-    if (signals.break !== before.break) this.#control((control) => control.setBreak(signals.break), 'send a break');
+    if (signals.break === before.break) return;
+    // The system makes a break wait for queued output, which would stop this thread for as long as CTS is low.
+    if (signals.break && this.#handshake && !this.latestStatus.cts)
+      this.reportLoss('tx', this.discardOutput(), 'a break was sent while CTS held output');
+    this.#control((control) => control.setBreak(signals.break), 'send a break');
   }
 
   protected override inboxEmptied(): void {
@@ -136,7 +142,7 @@ export class HostLine extends BaseLine {
       failed: (cause) => this.#unplug(cause),
     });
     // Opening raised DTR and RTS.
-    this.signalsChanged({ dtr: !this.signals.dtr, rts: !this.signals.rts, break: false });
+    this.restateSignals();
     this.#ledger = new ErrorLedger();
     this.#decoder =
       !isPty && this.#control(() => control.markErrors(), 'flag errors') ? new ErrorMarkDecoder() : undefined;

@@ -73,7 +73,7 @@ export function explainFailure(path: string, cause: string, stats?: Stats): User
     ],
     [/inappropriate ioctl|not a port/i, 'it is not a serial port. To print to a file, use file:PATH.'],
   ];
-  const explanation = explanations.find(([pattern]) => pattern.test(cause))?.[1];
+  const explanation = explanations.find(([pattern]) => pattern.test(cause.replaceAll(path, '')))?.[1];
   return new UserError(`Cannot open ${path}: ${explanation ?? `${cause}. Unplug the adapter, and plug it in again.`}`);
 }
 

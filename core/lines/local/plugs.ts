@@ -1,6 +1,6 @@
 // Lines with nothing behind them but wire.
 import { UserError } from '../../base/errors.ts';
-import { Mark, type Signals } from '../../base/serial.ts';
+import type { Signals } from '../../base/serial.ts';
 import { BaseLine, VIRTUAL_TRAITS } from '../base-line.ts';
 import type { LineTraits } from '../line.ts';
 
@@ -38,7 +38,7 @@ abstract class WiredLine extends BaseLine {
   protected override signalsChanged(before: Signals): void {
     if (!this.far) return;
     if (this.signals.break && !before.break) {
-      if (this.far.inboxRoom > 0) this.far.receive(Uint8Array.of(0), Uint8Array.of(Mark.BREAK));
+      if (this.far.inboxRoom > 0) this.far.receiveBreak();
       else this.far.reportLoss('rx', 1, 'a break came while the receiver was full');
     }
     this.far.#sense(this.signals);

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import type { Readable, Writable } from 'node:stream';
 import { BaseLine, STATUS_READY, VIRTUAL_TRAITS } from '../base-line.ts';
 
@@ -17,6 +18,9 @@ export class StdioLine extends BaseLine {
     this.#output = output;
     // A terminal would otherwise echo, and hold input until a line is complete.
     this.#input.setRawMode?.(true);
+    // Node's raw mode still turns LF into CR LF on the way out. Leaving raw mode undoes this too.
+    if (this.#input.setRawMode && process.platform !== 'win32')
+      spawnSync('stty', ['-opost'], { stdio: [input, 'ignore', 'ignore'] });
     input.on('data', this.#take);
     for (const event of ['end', 'error']) input.on(event, () => this.setStatus({ dcd: false }));
     output.on('error', () => {

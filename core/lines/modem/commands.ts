@@ -2,7 +2,7 @@
 import type { Result } from './results.ts';
 import { SWITCHES, describeSettings, type Settings, type Switch } from './settings.ts';
 
-/** What a command can do to the modem. Those that return nothing give their result later. */
+/** What a command can do to the modem. A call that returns no result gives it later. */
 export interface ModemActions {
   settings: Settings;
   stored: Settings;
@@ -72,6 +72,8 @@ const SYNTAX: [RegExp, (modem: ModemActions, match: RegExpExecArray) => ReturnTy
   ],
   // Extended and vendor commands, and stored numbers, are accepted and do nothing.
   [/^(?:\+[^;]*|&Z.*|[#$-][A-Z]{2,}[=?][^;&\\%]*);?/, () => undefined],
+  // Multi-Tech's commands have two letters, of which the second must not be taken for A or D.
+  [/^\$[A-Z]{2}\d*/, () => undefined],
   [
     /^([&\\%*#$"@:)^_-]?[A-Z])(\d*)(?:[=?][\d,]*)?/,
     (modem, [, name, digits]) => HANDLERS[name]?.(modem, Number(digits)),

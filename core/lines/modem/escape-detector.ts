@@ -1,6 +1,6 @@
 import { Alarm } from '../../base/alarm.ts';
 import type { Clock } from '../../base/clock.ts';
-import { S, type Settings } from './settings.ts';
+import { HIGHEST_ESCAPE, S, type Settings } from './settings.ts';
 
 const FIFTIETH_MS = 20;
 const ESCAPE_LENGTH = 3;
@@ -29,7 +29,7 @@ export class EscapeDetector {
     for (const byte of bytes) {
       const afterSilence = this.#clock.now() - this.#lastMs >= guardMs;
       const continues = this.#count > 0 && this.#count < ESCAPE_LENGTH && (!afterSilence || guardMs === 0);
-      this.#count = byte !== escape || escape > 127 ? 0 : continues ? this.#count + 1 : Number(afterSilence);
+      this.#count = byte !== escape || escape > HIGHEST_ESCAPE ? 0 : continues ? this.#count + 1 : Number(afterSilence);
       this.#lastMs = this.#clock.now();
     }
     if (this.#count === ESCAPE_LENGTH) this.#silence.restart(guardMs);

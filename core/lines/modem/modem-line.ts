@@ -2,11 +2,11 @@
 import { Alarm } from '../../base/alarm.ts';
 import type { Clock } from '../../base/clock.ts';
 import { messageOf } from '../../base/errors.ts';
-import { DEFAULT_FORMAT, Mark, type Format, type Signals } from '../../base/serial.ts';
+import { DEFAULT_FORMAT, type Format, type Signals } from '../../base/serial.ts';
 import { BaseLine, VIRTUAL_TRAITS } from '../base-line.ts';
 import { describeAddress, explainSocketError, type Address } from '../net/address.ts';
 import { joinExchange } from '../net/exchange.ts';
-import { Peer } from '../net/peer.ts';
+import { Peer, UNSENT_AT_END } from '../net/peer.ts';
 import { Call, type TelnetUse } from './call.ts';
 import { CommandReader } from './command-reader.ts';
 import { runCommandLine, type ModemActions } from './commands.ts';
@@ -29,6 +29,7 @@ export interface ModemOptions {
   readonly phoneBook: string | undefined;
   readonly dial: 'any' | 'phonebook';
   readonly answerRings: number;
+  readonly dialsIn: boolean;
 }
 
 export class ModemLine extends BaseLine implements ModemActions {
@@ -44,12 +45,15 @@ export class ModemLine extends BaseLine implements ModemActions {
   #book: PhoneBook = new Map();
   #baud = DEFAULT_FORMAT.baud;
   #isOffHook = false;
+  /** When the last command line ended, until the next byte comes. */
+  #lineEndedMs = -Infinity;
   #dialling: { readonly abort: AbortController; readonly sinceMs: number } | undefined;
   /** A caller who is ringing, or the peer of the call. */
   #peer: Peer | undefined;
   #call: Call | undefined;
   #isOnline = false;
   #heldInput: Buffer[] = [];
+  #ending: Promise<void> | undefined;
   #leaveExchange: (() => void) | undefined;
 
   static async open(options: ModemOptions, clock: Clock): Promise<ModemLine> {
@@ -79,6 +83,7 @@ export class ModemLine extends BaseLine implements ModemActions {
 
   write(bytes: Uint8Array): number {
     for (let count = 0; count < bytes.length; count++) {
+      if (this.#isEndOfCommandLine(bytes[count])) continue;
       if (this.#call && this.#isOnline) return count + this.#sendData(this.#call, bytes.subarray(count));
       // Echo and results need room, so a program that never reads them is held back.
       if (this.inboxRoom === 0) return count;
@@ -93,7 +98,7 @@ export class ModemLine extends BaseLine implements ModemActions {
   }
 
   factory(): Settings {
-    return factorySettings(this.#options.answerRings);
+    return factorySettings(this.#options);
   }
 
   inform(...lines: string[]): void {
@@ -148,11 +153,10 @@ export class ModemLine extends BaseLine implements ModemActions {
   }
 
   protected override async release(): Promise<void> {
-    const peer = this.#peer;
     this.#leaveExchange?.();
     this.#dtrDrop.cancel();
     this.#hangUp();
-    await peer?.end();
+    await this.#ending;
   }
 
   get #mayAnswer(): boolean {
@@ -169,9 +173,18 @@ export class ModemLine extends BaseLine implements ModemActions {
     return this.#book;
   }
 
+  /** A call can be up before the line feed that follows its command has come, and that is not for the peer. */
+  #isEndOfCommandLine(byte: number): boolean {
+    const isSoon = this.#clock.now() - this.#lineEndedMs < ABORT_GRACE_MS;
+    this.#lineEndedMs = -Infinity;
+    return isSoon && this.#isOnline && byte === this.settings.registers[S.LINE_FEED];
+  }
+
   #sendData(call: Call, bytes: Uint8Array): number {
     const taken = bytes.subarray(0, call.peer.room);
-    if (taken.length > 0) this.#escape.watch(taken, this.settings);
+    this.#escape.watch(taken, this.settings);
+    // Bytes that wait for a slow peer are not silence.
+    if (taken.length < bytes.length) this.#escape.reset();
     call.send(taken);
     return taken.length;
   }
@@ -185,6 +198,7 @@ export class ModemLine extends BaseLine implements ModemActions {
     if (this.settings.switches.E) this.receive(Uint8Array.of(byte));
     const line = this.#reader.take(byte, this.settings);
     if (line === undefined) return;
+    this.#lineEndedMs = this.#clock.now();
     const result = line === null ? 'ERROR' : runCommandLine(this, line);
     this.#updateCarrier();
     if (result) this.#say(result);
@@ -230,9 +244,8 @@ export class ModemLine extends BaseLine implements ModemActions {
         if (this.inboxRoom === 0 || heldBytes >= HELD_INPUT_BYTES) peer.setPaused(true);
       },
       writable: () => this.reportProgress(),
-      closed: (unsent) => {
+      closed: () => {
         const call = this.#call;
-        this.reportLoss('tx', unsent, 'the connection was lost');
         // What the peer said last is not thrown away because the modem was taking commands.
         for (const bytes of this.#heldInput) call?.decode(bytes);
         this.#hangUp();
@@ -265,7 +278,7 @@ export class ModemLine extends BaseLine implements ModemActions {
     this.#stopRinging();
     this.#call = new Call(peer, this.#clock, telnet, isIncoming, {
       data: (bytes) => this.receive(bytes),
-      break: () => this.receive(Uint8Array.of(0), Uint8Array.of(Mark.BREAK)),
+      break: () => this.receiveBreak(),
     });
     this.#enterDataMode();
   }
@@ -310,7 +323,7 @@ export class ModemLine extends BaseLine implements ModemActions {
   #hangUp(): void {
     this.#call?.finish();
     this.#dialling?.abort.abort();
-    void this.#peer?.end();
+    if (this.#peer) this.#ending = this.#peer.end().then((unsent) => this.reportLoss('tx', unsent, UNSENT_AT_END));
     this.#peer = this.#call = this.#dialling = undefined;
     this.#isOnline = this.#isOffHook = false;
     this.#heldInput = [];

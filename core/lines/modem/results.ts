@@ -1,7 +1,7 @@
 // Result codes and information text, laid out as V.250 section 5.7 says.
 import { S, type Settings } from './settings.ts';
 
-const CODES = { OK: 0, CONNECT: 1, RING: 2, 'NO CARRIER': 3, ERROR: 4, BUSY: 7 };
+const CODES = { OK: 0, CONNECT: 1, RING: 2, 'NO CARRIER': 3, ERROR: 4 };
 export type Result = keyof typeof CODES;
 
 /** Hayes's numbers for CONNECT with a rate. */
@@ -16,17 +16,14 @@ const CONNECT_CODES: Partial<Record<number, number>> = {
   38_400: 28,
   115_200: 19,
 };
-/** Below X3, a modem does not listen for the busy tone. */
-const BUSY_DETECTION_LEVEL = 3;
 
 function newLine({ registers }: Settings): string {
   return String.fromCharCode(registers[S.RETURN], registers[S.LINE_FEED]);
 }
 
-export function formatResult(given: Result, settings: Settings, baud: number): string {
+export function formatResult(result: Result, settings: Settings, baud: number): string {
   const { Q, V, X } = settings.switches;
   if (Q === 1) return '';
-  const result = given === 'BUSY' && X < BUSY_DETECTION_LEVEL ? 'NO CARRIER' : given;
   const showsRate = result === 'CONNECT' && X > 0;
   if (V === 0) return `${(showsRate && CONNECT_CODES[baud]) || CODES[result]}${newLine(settings)[0]}`;
   return `${newLine(settings)}${showsRate ? `CONNECT ${Math.round(baud)}` : result}${newLine(settings)}`;

@@ -30,11 +30,19 @@ export const SWITCHES = {
 } as const;
 export type Switch = keyof typeof SWITCHES;
 
-export function factorySettings(answerRings: number): Settings {
+/** Above this, S2 turns the escape off. */
+export const HIGHEST_ESCAPE = 127;
+
+/**
+ * A modem that waits for calls is set up as FAS's manual asks: dropping DTR resets it, which undoes whatever a dial-out
+ * changed, and a caller's `+++`, echoed by the BBS, is no escape.
+ */
+export function factorySettings({ answerRings, dialsIn }: { answerRings: number; dialsIn: boolean }): Settings {
   const registers = new Uint8Array(256);
   registers.set([answerRings, 0, 43, 13, 10, 8, 2, 50, 2, 6, 14, 95, 50]);
   registers[S.DTR_HUNDREDTHS] = 5;
-  const switches = Object.fromEntries(Object.entries(SWITCHES).map(([name, [factory]]) => [name, factory]));
+  const switches = Object.fromEntries<number>(Object.entries(SWITCHES).map(([name, [factory]]) => [name, factory]));
+  if (dialsIn) [switches['&D'], registers[S.ESCAPE]] = [3, HIGHEST_ESCAPE + 1];
   return { switches: switches as Settings['switches'], registers };
 }
 

@@ -1,5 +1,4 @@
 // DOSBox's null-modem protocol: FF FF is the byte FF, and FF followed by anything else gives the sender's lines.
-import { Mark } from '../../base/serial.ts';
 import { VIRTUAL_TRAITS } from '../base-line.ts';
 import { SocketLine } from './socket-line.ts';
 
@@ -29,7 +28,7 @@ export class NullmodemLine extends SocketLine {
       }
       this.receive(Uint8Array.from(bytes));
       bytes = [];
-      if (byte & LINES.BREAK && !this.#isBreaking) this.receive(Uint8Array.of(0), Uint8Array.of(Mark.BREAK));
+      if (byte & LINES.BREAK && !this.#isBreaking) this.receiveBreak();
       this.#isBreaking = (byte & LINES.BREAK) !== 0;
       this.setStatus({ cts: (byte & LINES.RTS) !== 0, dsr: (byte & LINES.DTR) !== 0 });
     }

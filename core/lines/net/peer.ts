@@ -10,6 +10,8 @@ const CONNECT_LIMIT_MS = 10_000;
 /** Finds a peer that vanished without a word, in about this time and ten probes. */
 const KEEP_ALIVE_MS = 30_000;
 
+export const UNSENT_AT_END = 'the peer had not read them when the connection ended';
+
 export interface PeerListener {
   received(bytes: Buffer): void;
   writable(): void;
@@ -22,13 +24,25 @@ export class Peer {
   readonly #socket: Socket;
   #listener: PeerListener | undefined;
   #unsent = 0;
+  /** Output that the system refused, because the peer had gone. */
+  #refused = 0;
 
   constructor(socket: Socket) {
     this.#socket = socket;
     socket.setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_MS);
     // Every error is followed by a close.
     socket.on('error', () => undefined);
-    socket.on('close', () => this.#listener?.closed(this.#unsent));
+    socket.on('close', () => this.#finish());
+    // Node destroys a socket at a failed write, and with it whatever the peer sent before it went. Reading finds the end.
+    const write = socket._write.bind(socket);
+    socket._writev = undefined;
+    socket._write = (bytes: Buffer, encoding, done): void =>
+      write(bytes, encoding, (error) => {
+        this.#unsent -= bytes.length;
+        if (error) this.#refused += bytes.length;
+        done();
+        this.#listener?.writable();
+      });
   }
 
   /** Rejects with the socket's error. */
@@ -54,10 +68,10 @@ export class Peer {
     return this.#unsent;
   }
 
-  /** Starts reading, or hands the connection to another listener. */
+  /** Starts reading. */
   listen(listener: PeerListener): void {
-    if (!this.#listener) this.#socket.on('data', (bytes: Buffer) => this.#listener?.received(bytes));
     this.#listener = listener;
+    this.#socket.on('data', (bytes: Buffer) => this.#listener?.received(bytes));
   }
 
   setPaused(paused: boolean): void {
@@ -68,22 +82,34 @@ export class Peer {
   /** In one write, whatever `room` says. */
   send(bytes: Uint8Array | readonly number[]): void {
     if (bytes.length === 0) return;
+    if (!this.#socket.writable) return void (this.#refused += bytes.length);
     this.#unsent += bytes.length;
-    if (this.#unsent > MOST_UNSENT_BYTES) return void this.#socket.destroy();
-    this.#socket.write(Buffer.from(bytes as Uint8Array), (error) => {
-      if (error) return;
-      this.#unsent -= bytes.length;
-      this.#listener?.writable();
+    if (this.#unsent > MOST_UNSENT_BYTES) this.#socket.destroy();
+    else this.#socket.write(Buffer.from(bytes as Uint8Array));
+  }
+
+  /**
+   * Sends what is left and closes, and resolves with how many bytes never left. Input is read and dropped meanwhile,
+   * since unread input would reset the peer.
+   */
+  end(): Promise<number> {
+    const socket = this.#socket;
+    this.#listener = undefined;
+    if (socket.closed) return Promise.resolve(this.#unsent + this.#refused);
+    const timer = setTimeout(() => socket.destroy(), CLOSE_LIMIT_MS);
+    socket.resume().end();
+    return new Promise((resolve) => {
+      socket.once('close', () => {
+        clearTimeout(timer);
+        resolve(this.#unsent + this.#refused);
+      });
     });
   }
 
-  /** Sends what is left and closes. Input is read and dropped meanwhile, since unread input would reset the peer. */
-  end(): Promise<void> {
-    const socket = this.#socket;
-    this.#listener = undefined;
-    if (socket.closed) return Promise.resolve();
-    const timer = setTimeout(() => socket.destroy(), CLOSE_LIMIT_MS);
-    socket.resume().end();
-    return new Promise((resolve) => socket.once('close', () => resolve(clearTimeout(timer))));
+  /** A reset closes a paused socket that still holds input. */
+  #finish(): void {
+    const rest: Buffer | null = this.#socket.removeAllListeners('data').read();
+    if (rest) this.#listener?.received(rest);
+    this.#listener?.closed(this.#unsent + this.#refused);
   }
 }

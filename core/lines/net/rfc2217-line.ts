@@ -128,11 +128,10 @@ export class Rfc2217Line extends SocketLine {
     this.report((listener) => listener.presenceChanged(false));
   }
 
-  protected override signalsChanged(before?: Signals): void {
+  protected override signalsChanged(before: Signals): void {
     for (const line of ['dtr', 'rts', 'break'] as const) {
-      if (this.signals[line] !== (before ? before[line] : line === 'break' ? false : undefined)) {
+      if (this.signals[line] !== before[line])
         this.#command(Command.CONTROL, CONTROLS[line][this.signals[line] ? 0 : 1]);
-      }
     }
   }
 
@@ -148,7 +147,7 @@ export class Rfc2217Line extends SocketLine {
     this.#command(Command.MODEM_STATE_MASK, 0xff);
     this.setOutputHandshake(this.#handshake);
     this.setFormat(this.#format);
-    this.signalsChanged();
+    this.restateSignals();
     this.#patience.restart(MODEM_STATE_LIMIT_MS);
     this.report((listener) => listener.presenceChanged(true));
   }
@@ -166,14 +165,16 @@ export class Rfc2217Line extends SocketLine {
   /** The protocol does not tie an error to a byte, so it goes on the next. */
   #takeLineState(state: number): void {
     if (state & Mark.OVERRUN) this.reportLoss('rx', 1, "the server's port overran, losing at least this many");
-    if (state & Mark.BREAK) this.receive(Uint8Array.of(0), Uint8Array.of(Mark.BREAK));
+    if (state & Mark.BREAK) this.receiveBreak();
     else this.#nextMarks |= state & (Mark.PARITY | Mark.FRAMING);
   }
 
   #takeReply(command: number, value: Buffer): void {
+    if (value.length === 0 && command !== Command.SUSPEND && command !== Command.RESUME) return;
     const actual = this.#actual;
     const [byte] = value;
-    if (command === Command.BAUD && value.length === 4) this.#actual = { ...actual, baud: value.readUInt32BE() };
+    if (command === Command.BAUD && value.length === 4 && value.some(Boolean))
+      this.#actual = { ...actual, baud: value.readUInt32BE() };
     else if (command === Command.DATA_BITS && byte >= 5 && byte <= 8)
       this.#actual = { ...actual, dataBits: byte as Framing['dataBits'] };
     else if (command === Command.PARITY) this.#actual = { ...actual, parity: PARITIES[byte - 1] ?? actual.parity };

@@ -5,7 +5,7 @@ import { STATUS_LOW } from '../../base/serial.ts';
 import { BaseLine } from '../base-line.ts';
 import { describeAddress, explainSocketError, type Address } from './address.ts';
 import { joinExchange } from './exchange.ts';
-import { Peer } from './peer.ts';
+import { Peer, UNSENT_AT_END } from './peer.ts';
 
 const REDIAL_MS = 1000;
 
@@ -70,7 +70,7 @@ export abstract class SocketLine extends BaseLine {
 
   protected hangUp(): void {
     if (!this.peer) return;
-    void this.peer.end();
+    void this.#end();
     this.#drop();
   }
 
@@ -82,7 +82,11 @@ export abstract class SocketLine extends BaseLine {
     this.#redial.cancel();
     this.#abort.abort();
     this.#leaveExchange?.();
-    await this.peer?.end();
+    await this.#end();
+  }
+
+  async #end(): Promise<void> {
+    this.reportLoss('tx', (await this.peer?.end()) ?? 0, UNSENT_AT_END);
   }
 
   /** Returns the error, if it fails. */
@@ -115,7 +119,7 @@ export abstract class SocketLine extends BaseLine {
       },
       writable: () => this.reportProgress(),
       closed: (unsent) => {
-        this.reportLoss('tx', unsent, 'the connection was lost');
+        this.reportLoss('tx', unsent, UNSENT_AT_END);
         if (!this.#leaveExchange) this.#complain(`${this.name} closed the connection.`);
         this.#drop();
       },

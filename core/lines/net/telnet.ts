@@ -1,8 +1,8 @@
 // Telnet (RFC 854), with binary transmission (RFC 856). Input may be split at any byte.
 
 export const [SE, BREAK, SB, WILL, WONT, DO, DONT, IAC] = [240, 243, 250, 251, 252, 253, 254, 255];
-export const Option = { BINARY: 0, ECHO: 1, SUPPRESS_GO_AHEAD: 3, COM_PORT: 44 } as const;
-const [NUL, LF, CR] = [0, 10, 13];
+export const Option = { BINARY: 0, ECHO: 1, SUPPRESS_GO_AHEAD: 3, LINE_MODE: 34, COM_PORT: 44 } as const;
+export const [NUL, LF, CR] = [0, 10, 13];
 /** The rest of a longer one is dropped. */
 const MOST_SUBNEGOTIATION_BYTES = 256;
 
@@ -79,16 +79,23 @@ export class Telnet {
     this.#flush();
   }
 
-  /** Outside binary mode a CR must be followed by LF or NUL. The NUL waits until the next byte shows that it is needed. */
+  /** Outside binary mode a CR must be followed by LF or NUL. The NUL waits for the next byte, or for `finishReturn`. */
   encode(bytes: Uint8Array): number[] {
     const isBinary = this.ours.stateOf(Option.BINARY) !== undefined;
     const output: number[] = [];
     for (const byte of bytes) {
       if (this.#sentReturn && byte !== LF && !isBinary) output.push(NUL);
       this.#sentReturn = byte === CR && !isBinary;
-      output.push(...(byte === IAC ? [IAC, IAC] : [byte]));
+      if (byte === IAC) output.push(IAC);
+      output.push(byte);
     }
     return output;
+  }
+
+  /** No LF has come after the last CR, so it gets its NUL. */
+  finishReturn(): void {
+    if (this.#sentReturn) this.#listener.send([NUL]);
+    this.#sentReturn = false;
   }
 
   subnegotiate(bytes: readonly number[]): void {
