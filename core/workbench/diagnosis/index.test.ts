@@ -101,6 +101,15 @@ describe('Diagnosis', () => {
     expect(after(...states)).toEqual([]);
   });
 
+  it("sees held input while more arrives, though the guest's count trails the driver's", () => {
+    const states = [
+      [100, 98],
+      [400, 390],
+      [700, 697],
+    ].map(([received, waitingBytes]) => ({ counters: { received }, guest: { heldByRts: true, waitingBytes } }));
+    expect(after(...states)).toMatchObject([{ id: 'held-by-rts:0' }]);
+  });
+
   it('offers to move an unused line to the port that the program uses', () => {
     const ports = [port({ spec: 'modem' }), port({ spec: 'none', guest: { bytesSent: 3 } }), undefined];
     expect(new Diagnosis().update(ports, 0)).toMatchObject([

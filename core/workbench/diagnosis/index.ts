@@ -7,11 +7,15 @@ export type { Finding, PortFacts, Remedy } from './finding.ts';
 
 /** This many good bytes in a row show that the format is right now. */
 const CLEAN_BYTES = 200;
+/**
+ * The guest's figures trail the driver's, so the newest bytes seem to have been read. Over this long they are far
+ * less than this share of all that came.
+ */
+const READING = { windowMs: 1000, leastShare: 0.25 };
 
 const errorsIn = ({ framingErrors, parityErrors }: Counters): number => framingErrors + parityErrors;
 const unreadIn = ({ wire, guest }: PortFacts): number => wire.receiveRing.length + (guest?.waitingBytes ?? 0);
-const readIn = (facts: PortFacts): number =>
-  facts.wire.counters.received - facts.wire.counters.lostReceived - unreadIn(facts);
+const keptIn = ({ wire: { counters } }: PortFacts): number => counters.received - counters.lostReceived;
 
 /** Turns one port's totals into what has happened lately, so that a finding ends when its cause does. */
 class History {
@@ -19,14 +23,15 @@ class History {
   #counted: Counters | undefined;
   #sentBefore = 0;
   #receivedAtError = 0;
-  #readMs = 0;
+  #lastRead = { atMs: 0, kept: 0, unread: 0 };
 
   update(facts: PortFacts, nowMs: number): Pick<Case, 'recent' | 'bytesSent' | 'unreadForMs'> {
     const last = this.#last;
     const { counters } = facts.wire;
     const sent = facts.guest?.bytesSent ?? 0;
     this.#last = facts;
-    if (!last || unreadIn(last) === 0 || unreadIn(facts) === 0 || readIn(facts) !== readIn(last)) this.#readMs = nowMs;
+    if (!last || this.#hasRead(last, facts, nowMs))
+      this.#lastRead = { atMs: nowMs, kept: keptIn(facts), unread: unreadIn(facts) };
     if (!last || errorsIn(counters) !== errorsIn(last.wire.counters)) this.#receivedAtError = counters.received;
 
     const isRemapped = last !== undefined && last.spec !== facts.spec;
@@ -46,8 +51,16 @@ class History {
         parityErrors: since('parityErrors'),
       },
       bytesSent: sent - this.#sentBefore,
-      unreadForMs: nowMs - this.#readMs,
+      unreadForMs: nowMs - this.#lastRead.atMs,
     };
+  }
+
+  #hasRead(last: PortFacts, facts: PortFacts, nowMs: number): boolean {
+    if (unreadIn(last) === 0 || unreadIn(facts) < unreadIn(last)) return true;
+    const { atMs, kept, unread } = this.#lastRead;
+    const arrived = keptIn(facts) - kept;
+    const read = arrived - (unreadIn(facts) - unread);
+    return nowMs - atMs >= READING.windowMs && read > arrived * READING.leastShare;
   }
 }
 

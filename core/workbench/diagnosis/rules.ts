@@ -128,7 +128,7 @@ const nothingPluggedIn: Rule = (subject) => {
 function strayIrqs({ guest, all }: Case): number[] {
   const isUsed = (irq: number): boolean =>
     all.some((facts) => facts?.guest?.wantsInterrupts && facts.guest.irq === irq);
-  return CARD_IRQS.filter((irq) => guest?.unmaskedIrqs?.includes(irq) && !isUsed(irq));
+  return CARD_IRQS.filter((irq) => guest?.unmaskedIrqs.includes(irq) && !isUsed(irq));
 }
 
 const wrongIrq: Rule = (subject) => {
