@@ -52,6 +52,7 @@ try {
   process.exitCode = await openDesktop(args);
 } catch (error) {
   console.error(`${error.message}, so the same app is served to your browser instead.`);
-  if (args.length > 0) console.error(`Open ${args.join(' ')} from its start page.`);
-  process.exitCode = (await run(process.execPath, [join(root, 'dist/dosline.js'), 'serve'])).code;
+  const flags = args[0]?.startsWith('--') ? args : [];
+  if (args.length > flags.length) console.error(`Open ${args.join(' ')} from its start page.`);
+  process.exitCode = (await run(process.execPath, [join(root, 'dist/dosline.js'), 'serve', ...flags])).code;
 }

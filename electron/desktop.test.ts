@@ -41,7 +41,6 @@ async function launch({ isFirst = true, platform = 'linux', folder = scratchFold
   const runtime = {
     app: emitter({
       ...spies('quit', 'setAboutPanelOptions', 'getVersion'),
-      enableSandbox: needsReady(false),
       requestSingleInstanceLock: vi.fn(() => isFirst),
       getPath: (name) => join(folder, name),
       whenReady: async () => {

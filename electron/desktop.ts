@@ -121,7 +121,6 @@ export async function startDesktop(runtime: Runtime, launch: Launch): Promise<vo
   // Chromium reorders the `argv` that the first instance is given, so the paths go by themselves.
   if (!app.requestSingleInstanceLock({ paths: launch.paths })) return app.quit();
   registerScheme(runtime);
-  app.enableSandbox();
 
   const waiting = [...launch.paths];
   let bringForward = (paths: readonly string[]): unknown => waiting.push(...paths);

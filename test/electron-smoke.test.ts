@@ -26,7 +26,7 @@ it.skipIf(!executablePath)('runs DOS in the real Electron app, and quits', async
 
   await page.getByLabel(/^DOS keyboard/).focus();
   await page.keyboard.type('TERM\n');
-  await expectScreen(page, /COM1/);
+  await expectScreen(page, /TERM is ready/);
   await page.keyboard.type('AT\n');
   await expectScreen(page, /OK/);
 
