@@ -111,7 +111,7 @@ export function Monitor({ source, ports, onClear, onExport }: MonitorProps): JSX
   );
 }
 
-function describeCount({ first, end }: Page): string {
+function describeCount({ first, end, dropped }: Page): string {
   const kept = `${(end - first).toLocaleString('en')} ${end - first === 1 ? 'row' : 'rows'}`;
-  return first > 0 ? `${kept}, ${first.toLocaleString('en')} dropped` : kept;
+  return dropped > 0 ? `${kept}, ${dropped.toLocaleString('en')} dropped` : kept;
 }

@@ -76,7 +76,7 @@ export function RowView({ id, row, previous, epochMs, span, isSelected, onSelect
         {TIME_OF_DAY.format(epochMs + row.timeMs)}
       </span>
       <span role="gridcell" className="monitor-gap">
-        {previous && describeGap(row.timeMs - previous.timeMs)}
+        {previous && !row.continues && describeGap(row.timeMs - previous.timeMs)}
       </span>
       <span role="gridcell" className="monitor-port">
         COM{row.port + 1}

@@ -42,6 +42,8 @@ export interface Page {
   /** The oldest row still kept, and one past the newest. */
   readonly first: number;
   readonly end: number;
+  /** Rows that the memory limit has cost since the trace was last cleared. */
+  readonly dropped: number;
   /** The number of `rows[0]`. */
   readonly start: number;
   readonly rows: readonly Row[];

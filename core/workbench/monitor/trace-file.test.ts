@@ -84,6 +84,8 @@ describe('a trace file', () => {
 
   it('says how many rows were dropped before an export', async () => {
     const store = new TraceStore(new SteppedClock(), 0);
+    store.record(0, { kind: 'rx', bytes: ALL_BYTES });
+    store.clear();
     store.record(0, { kind: 'rx', bytes: new Uint8Array(16 * 10_000) });
     const path = join(scratchFolder(), 'a.txt');
     await exportTrace(store, path);

@@ -32,11 +32,13 @@ class TraceFile {
   readonly #store: TraceStore;
   readonly #descriptor: number;
   readonly #encoder: Encoder;
-  #next = 0;
+  #next: number;
 
   constructor(path: string, store: TraceStore) {
     this.#path = path;
+    const { first, dropped } = store.page({ count: 0 });
     this.#store = store;
+    this.#next = first - dropped;
     this.#encoder = (/\.pcap(ng)?$/i.test(path) ? pcapngEncoder : textEncoder)(store.epochMs);
     try {
       this.#descriptor = openSync(path, 'w');

@@ -109,7 +109,7 @@ describe('rows', () => {
     store.clear();
     put('tx', 'b');
     expect(shown()).toEqual(['tx b']);
-    expect(store.page({ count: 1 })).toMatchObject({ start: 2, rows: [{ lines: LINE_BITS.DTR }] });
+    expect(store.page({ count: 1 })).toMatchObject({ start: 2, dropped: 0, rows: [{ lines: LINE_BITS.DTR }] });
   });
 });
 

@@ -47,6 +47,8 @@ export class TraceStore {
   readonly #tracks = Array.from({ length: PORT_COUNT }, () => new PortTrack());
   #blocks = [this.#newBlock(undefined)];
   #knownSinceMs = 0;
+  /** The first block since the last clearing, whether or not it is still kept. */
+  #origin = this.#blocks[0];
 
   constructor(clock: Clock, limitBytes = DEFAULT_LIMIT_BYTES) {
     this.#clock = clock;
@@ -100,7 +102,7 @@ export class TraceStore {
         if ((port === undefined || block.ports[slot] === port) && number++ >= start) rows.push(block.rowAt(slot));
       }
     }
-    return { first, end, start, rows, epochMs: this.epochMs };
+    return { first, end, dropped: first - this.#origin.first(port), start, rows, epochMs: this.epochMs };
   }
 
   waveform(query: WaveformQuery): Waveform {
@@ -114,7 +116,8 @@ export class TraceStore {
 
   clear(): void {
     this.closeRows();
-    this.#blocks = [this.#newBlock(this.#newest)];
+    this.#origin = this.#newBlock(this.#newest);
+    this.#blocks = [this.#origin];
     this.#knownSinceMs = this.#nowMs;
   }
 
