@@ -7,7 +7,7 @@ import type { Match, Page, PageQuery, Row, RowKind, SearchQuery, Waveform, Wavef
 import { search } from './search.ts';
 import { waveform } from './waveform.ts';
 
-/** About 1.1 million rows, which is 13 minutes of 115200 bit/s both ways. */
+/** About 1.1 million rows, which is up to 13 minutes of 115200 bit/s both ways. */
 export const DEFAULT_LIMIT_BYTES = 32 * 1024 * 1024;
 const MAX_NOTE_LENGTH = 500;
 
