@@ -13,7 +13,7 @@ const ENTRIES = {
   dosline: 'core/cli/main.ts',
   worker: 'core/machine/worker.ts',
   'save-tested-state': 'core/pc/save-tested-state.ts',
-  fas: 'core/fas/index.ts',
+  fas: 'core/workbench/fas-library.ts',
   'electron/main': 'electron/main.ts',
 };
 

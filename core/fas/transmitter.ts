@@ -28,6 +28,8 @@ export class Transmitter {
   readonly #ring = new ByteQueue(RING.mostBytes);
   #wireFreeMs = -Infinity;
   #lastPending = 0;
+  /** Bytes that were given up, but that the line cannot take back, as in a socket. Nothing waits for them. */
+  #abandoned = 0;
   /** When output last moved, began to wait, or will have left the wire. */
   #progressMs = 0;
   format: Format = DEFAULT_FORMAT;
@@ -107,7 +109,9 @@ export class Transmitter {
     this.#wireFreeMs = Math.min(this.#wireFreeMs, this.#clock.now());
     this.#progressMs = this.#clock.now();
     this.#lastPending = 0;
-    return this.#ring.skip() + this.#line.discardOutput();
+    const count = this.#ring.skip() + this.#line.discardOutput();
+    this.#abandoned = this.#line.pending();
+    return count;
   }
 
   stop(): void {
@@ -116,7 +120,9 @@ export class Transmitter {
 
   /** A line that kept bytes longer than they take was held up, so the estimate starts again from its last one. */
   #pending(): number {
-    const pending = this.#line.pending();
+    const all = this.#line.pending();
+    this.#abandoned = Math.min(this.#abandoned, all);
+    const pending = all - this.#abandoned;
     if (pending > 0 || this.#lastPending > 0) this.markBusy();
     if (pending < this.#lastPending) this.#progressMs = Math.max(this.#progressMs, this.#clock.now());
     this.#lastPending = pending;
@@ -126,6 +132,7 @@ export class Transmitter {
   #write(bytes: Uint8Array): number {
     const count = bytes.length > 0 ? this.#line.write(bytes) : 0;
     if (count === 0) return 0;
+    this.#abandoned = 0;
     this.markBusy();
     if (this.#line.traits.timed) this.#wireFreeMs += count * characterTimeMs(this.format);
     this.#progressMs = this.#wireFreeMs;

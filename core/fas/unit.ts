@@ -56,6 +56,7 @@ export class Unit {
       if (this.#hangUp) this.#hangUpAlarm.restart(HANG_UP_MS);
       this.review();
     });
+    this.applyControls();
   }
 
   get isOpen(): boolean {

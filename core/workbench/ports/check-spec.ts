@@ -13,17 +13,25 @@ const PRESET_KEYS = {
 /** The keys that every target takes. */
 export const COMMON_KEYS: KeyTable = { ...PRESET_KEYS, ...DRIVER_KEYS, ...UART_KEYS };
 
-/** Checks a SPEC's target and every key, and returns it with its preset spelt out. */
-export function checkPortSpec(text: string): PortSpec {
-  const spec = parsePortSpec(text);
+/** Checks a SPEC's target, and that each key is a valid one of the target's or of `otherKeys`. */
+export function checkKeys(spec: PortSpec, otherKeys: KeyTable): void {
   const target = findTarget(spec.target);
-  const table = { ...target.keys, ...COMMON_KEYS };
+  const table = { ...target.keys, ...otherKeys };
   const unknown = Object.keys(spec.keys).find((name) => !Object.hasOwn(table, name));
   if (unknown !== undefined) {
-    throw new UserError(`"${unknown}" is not a key of ${spec.target}. Use one of: ${Object.keys(table).join(', ')}.`);
+    const names = Object.keys(table).join(', ');
+    throw new UserError(
+      `"${unknown}" is not a key of ${spec.target}. ${names ? `Use one of: ${names}` : 'Remove it'}.`,
+    );
   }
   readKeys(table, spec.keys);
   target.check?.(spec);
+}
+
+/** Checks a whole SPEC, and returns it with its preset spelt out. */
+export function checkPortSpec(text: string): PortSpec {
+  const spec = parsePortSpec(text);
+  checkKeys(spec, COMMON_KEYS);
   const { preset } = readKeys(PRESET_KEYS, spec.keys);
   const keys = { ...(preset && PRESETS[preset].keys), ...spec.keys };
   if ('minor' in spec.keys && !('flow' in spec.keys)) delete keys.flow;
