@@ -251,6 +251,10 @@ export class Emulator implements Pc {
     this.#mayExcuse = false;
   }
 
+  spend(durationMs: number): void {
+    this.clock.charge(durationMs);
+  }
+
   offerToSleep(): boolean {
     if (this.#effects > 0) this.#offers = 0;
     if (this.#offers++ === 0) this.#offeredMs = this.clock.now();

@@ -100,6 +100,6 @@ describe.skipIf(lacksPrograms('freedos') || lacks('mcopy'))('FreeDOS', () => {
       join(folder, 'GO.BAT'),
       '@echo off\r\nmd sub\r\necho one> sub\\a.txt\r\ncopy sub\\a.txt b.txt\r\ndir /b *.txt\r\ntype b.txt | find "one"\r\n',
     );
-    expect((await runDos('FREECOM /C GO', { folder })).output).toMatch(/b\.txt\none\n$/i);
+    expect((await runDos('FREECOM /C GO', { folder })).output).toMatch(/B\.TXT *\none\n$/);
   });
 });

@@ -17,10 +17,12 @@ import { complain, print, reportingFailure } from './program.ts';
 import { formatPrompt } from './prompt.ts';
 import { Variables } from './variables.ts';
 
-const MOST = { batchDepth: 32, commandDepth: 64, history: 100, typedLength: 127 };
+const MOST = { batchDepth: 32, commandDepth: 128, history: 100, typedLength: 127 };
 /** What a shell of any system gives when it cannot run a command. */
 const CANNOT_RUN = 255;
 const END_OF_FILE = 0x1a;
+/** About what the host takes for a command, which is still many times quicker than a PC was. */
+const COMMAND_MS = 0.3;
 
 export class Shell {
   readonly dos: Dos;
@@ -70,6 +72,7 @@ export class Shell {
         if (!line) return;
         if (line.length > 0) this.#history.splice(0, this.#history.push(line) - MOST.history);
         yield* this.run(dos.codePage.decode(line));
+        yield* breathe();
       } catch (error) {
         if (error !== CONTROL_C) throw error;
         yield* output.writeRaw(Buffer.from('^C\r\n'));
@@ -84,6 +87,7 @@ export class Shell {
     const word = (/^[a-z]*/i.exec(command) as RegExpExecArray)[0].toUpperCase();
     const rest = command.slice(word.length);
     if (this.#depth >= MOST.commandDepth) complain('Commands are nested too deeply');
+    this.dos.pc.spend(COMMAND_MS);
     this.#depth++;
     try {
       if (/^[a-z]:\\?\s*$/i.test(command))
