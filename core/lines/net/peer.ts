@@ -39,7 +39,7 @@ export class Peer {
     socket._write = (bytes: Buffer, encoding, done): void =>
       write(bytes, encoding, (error) => {
         this.#unsent -= bytes.length;
-        if (error) this.#refused += bytes.length;
+        if (error || socket.destroyed) this.#refused += bytes.length;
         done();
         this.#listener?.writable();
       });

@@ -56,13 +56,15 @@ export class Telnet {
   #verb = 0;
   #data: number[] = [];
   #subnegotiation: number[] = [];
+  /** The replies to one piece of input go in one write, so that a flood of questions is cheap. */
+  #replies: number[] | undefined;
   #receivedReturn = false;
   #sentReturn = false;
 
   /** `ours` and `theirs` are the options that each end may use. */
   constructor(options: { ours: readonly number[]; theirs: readonly number[] }, listener: TelnetListener) {
     this.#listener = listener;
-    const send = (bytes: number[]): void => listener.send(bytes);
+    const send = (bytes: number[]): void => this.#send(bytes);
     this.ours = new Side(options.ours, { yes: WILL, no: WONT }, send);
     this.theirs = new Side(options.theirs, { yes: DO, no: DONT }, send);
   }
@@ -75,8 +77,11 @@ export class Telnet {
   }
 
   decode(input: Uint8Array): void {
+    const replies: number[] = (this.#replies = []);
     for (const byte of input) this.#state = this.#next(byte);
     this.#flush();
+    this.#replies = undefined;
+    this.#listener.send(replies);
   }
 
   /** Outside binary mode a CR must be followed by LF or NUL. The NUL waits for the next byte, or for `finishReturn`. */
@@ -99,7 +104,12 @@ export class Telnet {
   }
 
   subnegotiate(bytes: readonly number[]): void {
-    this.#listener.send([IAC, SB, ...bytes.flatMap((byte) => (byte === IAC ? [IAC, IAC] : byte)), IAC, SE]);
+    this.#send([IAC, SB, ...bytes.flatMap((byte) => (byte === IAC ? [IAC, IAC] : byte)), IAC, SE]);
+  }
+
+  #send(bytes: number[]): void {
+    if (this.#replies) this.#replies.push(...bytes);
+    else this.#listener.send(bytes);
   }
 
   #next(byte: number): State {

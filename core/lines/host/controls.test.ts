@@ -1,0 +1,178 @@
+// The three systems' modules, against stand-ins for the system calls that hold each system's documented layout.
+import { describe, expect, test } from 'vitest';
+import { PARITIES, type Format } from '../../base/serial.ts';
+import { LinuxControl } from './linux-control.ts';
+import { MacosControl } from './macos-control.ts';
+import { WindowsControl } from './windows-control.ts';
+
+const SEVEN_MARK_TWO: Format = { baud: 10_400, dataBits: 7, parity: 'mark', stopBits: 2 };
+const ONLY_RI_AND_CTS = { cts: true, dsr: false, dcd: false, ri: true };
+
+/** Each header's macro for an ioctl's number. */
+const linuxRequest = (direction: number, number: number, size: number) =>
+  direction * 2 ** 30 + size * 2 ** 16 + 0x5400 + number;
+const darwinRequest = (direction: 'void' | 'out' | 'in', group: string, number: number, size = 0) =>
+  { void: 0x20, out: 0x40, in: 0x80 }[direction] * 2 ** 24 + size * 2 ** 16 + group.charCodeAt(0) * 256 + number;
+
+/** A device whose every ioctl reads or writes a named store. Any other fails, as on a real one. */
+function unixDevice(sizes: Record<string, number>, requests: [number, 'get' | 'set', string][]) {
+  const stores = Object.fromEntries(Object.entries(sizes).map(([name, size]) => [name, Buffer.alloc(size)]));
+  const log: string[] = [];
+  const ioctl = (request: number, argument?: Uint8Array) => {
+    const [, way, name] = requests.find(([number]) => number === request) ?? [];
+    if (!name) throw new Error('ENOTTY');
+    if (way === 'get') return argument!.set(stores[name]);
+    stores[name]?.set(argument!.subarray(0, stores[name].length));
+    log.push(argument && !stores[name] ? `${name} ${Buffer.from(argument).readUInt32LE()}` : name);
+  };
+  const calls = {
+    ioctl,
+    ioctlLater: async (request: number, argument: Uint8Array) => ioctl(request, argument),
+    tcflush: (queue: number) => void log.push(`flush ${queue}`),
+  };
+  return { stores, log, calls };
+}
+
+describe('Linux', () => {
+  function open() {
+    const device = unixDevice({ termios: 44, lines: 4, counts: 80, serial: 72 }, [
+      [linuxRequest(2, 0x2a, 44), 'get', 'termios'],
+      [linuxRequest(1, 0x2b, 44), 'set', 'termios'],
+      [0x5415, 'get', 'lines'],
+      [0x541e, 'get', 'serial'],
+      [0x541f, 'set', 'serial'],
+      [0x545d, 'get', 'counts'],
+    ]);
+    return { ...device, control: new LinuxControl(device.calls) };
+  }
+
+  test('sets an odd rate and mark parity in one call, and clears CMSPAR before closing', () => {
+    const { control, stores, log } = open();
+    expect(control.setFormat(SEVEN_MARK_TWO)).toEqual(SEVEN_MARK_TWO);
+    // CMSPAR, BOTHER, PARODD, PARENB, CSTOPB and CS7, as the header gives them.
+    expect(stores.termios.readUInt32LE(8)).toBe(0o10000000000 | 0o10000 | 0o1000 | 0o400 | 0o100 | 0o40);
+    expect(log).toEqual(['termios']);
+    control.prepareClose(false);
+    expect(stores.termios.readUInt32LE(8) & 0o10000000000).toBe(0);
+  });
+
+  test.each([[9600, 0o15], [115_200, 0o10002]])('names %i by its code', (baud, code) => {
+    const { control, stores } = open();
+    control.setFormat({ ...SEVEN_MARK_TWO, baud });
+    expect(stores.termios.readUInt32LE(8) & 0o10017).toBe(code);
+  });
+
+  test('reads back every parity and word length', () => {
+    const { control } = open();
+    for (const parity of PARITIES) {
+      for (const [dataBits, stopBits] of [[5, 1.5], [6, 1], [7, 2], [8, 1]] as const) {
+        const format = { baud: 300, dataBits, parity, stopBits };
+        expect(control.setFormat(format)).toEqual(format);
+      }
+    }
+  });
+
+  test('gives the errors counted since it was last asked, and asks for low latency', () => {
+    const { control, stores } = open();
+    [1, 2, 3, 4, 5].forEach((count, index) => stores.counts.writeInt32LE(count, 4 * (6 + index)));
+    expect(control.takeErrors()).toEqual({ framing: 1, overruns: 2 + 5, parity: 3, breaks: 4 });
+    expect(control.takeErrors()).toEqual({ framing: 0, overruns: 0, parity: 0, breaks: 0 });
+    control.setLowLatency(true);
+    expect(stores.serial.readInt32LE(16)).toBe(0x2000);
+  });
+});
+
+describe('macOS', () => {
+  function open() {
+    const device = unixDevice({ termios: 72, lines: 4, queued: 4 }, [
+      [darwinRequest('out', 't', 19, 72), 'get', 'termios'],
+      [darwinRequest('in', 't', 20, 72), 'set', 'termios'],
+      [darwinRequest('out', 't', 106, 4), 'get', 'lines'],
+      [darwinRequest('in', 't', 107, 4), 'set', 'lower'],
+      [darwinRequest('in', 't', 108, 4), 'set', 'raise'],
+      [darwinRequest('out', 't', 115, 4), 'get', 'queued'],
+      [darwinRequest('void', 't', 122), 'set', 'break off'],
+      [darwinRequest('void', 't', 123), 'set', 'break on'],
+      [darwinRequest('in', 'T', 0, 8), 'set', 'latency'],
+      [darwinRequest('in', 'T', 2, 8), 'set', 'speed'],
+    ]);
+    return { ...device, control: new MacosControl(device.calls) };
+  }
+
+  test('sets a standard format by termios alone', () => {
+    const { control, stores, log } = open();
+    const format = { ...SEVEN_MARK_TWO, baud: 19_200, parity: 'even' } as const;
+    expect(control.setFormat(format)).toEqual(format);
+    expect([stores.termios.readUInt32LE(16), log]).toEqual([0x1000 | 0x400 | 0x200, ['termios']]);
+  });
+
+  test('sets an odd rate again after each change of termios, and owns up to having no mark parity', () => {
+    const { control, log } = open();
+    expect(control.setFormat(SEVEN_MARK_TWO).parity).toBe('odd');
+    control.setHandshake(true);
+    expect(log).toEqual(['termios', 'speed 10400', 'termios', 'speed 10400']);
+  });
+
+  test('moves one line at a time, and reads RI and the queue', async () => {
+    const { control, stores, log } = open();
+    control.setLine('dtr', true);
+    control.setLine('rts', false);
+    control.setBreak(true);
+    control.setBreak(false);
+    control.setLowLatency(true);
+    control.discardOutput();
+    expect(log).toEqual(['raise 2', 'lower 4', 'break on', 'break off', 'latency 1', 'flush 2']);
+    stores.lines.writeInt32LE(0o200 | 0o40);
+    stores.queued.writeInt32LE(500);
+    expect([await control.readStatus(), control.queuedOutput()]).toEqual([ONLY_RI_AND_CTS, 500]);
+  });
+});
+
+describe('Windows', () => {
+  function open() {
+    const device = { state: Buffer.alloc(28), escapes: [] as number[], errors: 0 };
+    const functions: Record<string, (first: Buffer & number, second: Buffer) => unknown> = {
+      GetCommState: (state) => device.state.copy(state),
+      SetCommState(state) {
+        if (state.readUInt32LE(4) > 115_200) throw new Error('ERROR_INVALID_PARAMETER');
+        state.copy(device.state);
+      },
+      EscapeCommFunction: (code) => device.escapes.push(code),
+      GetCommModemStatus: (status) => status.writeUInt32LE(0x10 | 0x40),
+      ClearCommError(errors, status) {
+        errors.writeUInt32LE(device.errors);
+        status.writeUInt32LE(500, 8);
+        device.errors = 0;
+      },
+    };
+    const control = new WindowsControl((name, ...rest) => functions[name](...(rest as [Buffer & number, Buffer])));
+    const field = (shift: number, bits: number) => (device.state.readUInt32LE(8) >> shift) & (2 ** bits - 1);
+    return { device, control, flags: () => ({ cts: field(2, 1), dtr: field(4, 2), rts: field(12, 2) }) };
+  }
+
+  test('changes the format without moving DTR or RTS, and keeps the old one if it is refused', () => {
+    const { device, control, flags } = open();
+    control.setLine('dtr', true);
+    expect(control.setFormat(SEVEN_MARK_TWO)).toEqual(SEVEN_MARK_TWO);
+    expect([[...device.state.subarray(18, 21)], flags()]).toEqual([[7, 3, 2], { cts: 0, dtr: 1, rts: 0 }]);
+    expect(control.setFormat({ ...SEVEN_MARK_TWO, baud: 230_400 })).toEqual(SEVEN_MARK_TWO);
+  });
+
+  test('leaves RTS alone while the handshake has it, and then restores it', () => {
+    const { device, control, flags } = open();
+    control.setHandshake(true);
+    control.setLine('rts', true);
+    control.setLine('dtr', false);
+    control.setBreak(true);
+    expect([device.escapes, flags()]).toEqual([[6, 8], { cts: 1, dtr: 0, rts: 2 }]);
+    control.setHandshake(false);
+    expect(flags()).toEqual({ cts: 0, dtr: 0, rts: 1 });
+  });
+
+  test('reads RI, and keeps the errors that a look at the queue cleared', async () => {
+    const { device, control } = open();
+    device.errors = 0x10 | 0x04 | 0x02;
+    expect([await control.readStatus(), control.queuedOutput()]).toEqual([ONLY_RI_AND_CTS, 500]);
+    expect(control.takeErrors()).toEqual({ overruns: 1, parity: 1, framing: 0, breaks: 1 });
+  });
+});

@@ -1,0 +1,18 @@
+import { defaultConfig } from '../../core/machine/config.ts';
+import { systemClock } from '../../core/node/system-clock.ts';
+import { Machine } from '../../core/workbench/machine.ts';
+import { Switchboard } from '../../core/workbench/ports/switchboard.ts';
+import { onTestFinished } from 'vitest';
+
+/** Runs a command in each of two folders, on two machines with a cable between their COM1s. Returns how they ended. */
+export function runLinked(runs: string[][]) {
+  const switchboard = new Switchboard(systemClock);
+  const machines = runs.map(
+    ([folder, command]) => new Machine({ ...defaultConfig(folder), ports: ['link:cable'], command }, switchboard),
+  );
+  for (const machine of machines) {
+    machine.on('output', (_text, written) => written());
+    onTestFinished(() => machine.stop());
+  }
+  return Promise.all(machines.map((machine) => machine.run()));
+}

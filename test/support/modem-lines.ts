@@ -1,0 +1,52 @@
+// Pty pairs with modem lines, by the library in modem-lines.c.
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import koffi from 'koffi';
+import { onTestFinished, vi } from 'vitest';
+import { start } from './dosline.ts';
+import { ptyPair } from './pty.ts';
+import { scratchFolder } from './scratch.ts';
+import { LOOPBACK, freePort, untilListening } from './sockets.ts';
+import { findTool } from './tools.ts';
+
+const SOURCE = fileURLToPath(new URL('modem-lines.c', import.meta.url));
+const BITS = { dtr: 0x02, rts: 0x04, ring: 0x40 };
+const ENDS = ['near', 'far'] as const;
+type End = (typeof ENDS)[number];
+
+/** `env` gives another process the lines. */
+export async function wiredPtyPair() {
+  const folder = scratchFolder({ lines: new Uint8Array(ENDS.length) });
+  const [library, file] = [join(folder, 'modem-lines.so'), join(folder, 'lines')];
+  execFileSync('gcc', ['-shared', '-fPIC', '-o', library, SOURCE]);
+  return {
+    ...(await ptyPair(folder)),
+    env: { ...process.env, LD_PRELOAD: library, MODEM_LINES: folder },
+    /** Sets the outputs of an end that nothing has opened. */
+    drive(end: End, ...high: (keyof typeof BITS)[]) {
+      const bytes = readFileSync(file);
+      bytes[ENDS.indexOf(end)] = high.reduce((byte, name) => byte | BITS[name], 0);
+      writeFileSync(file, bytes, { flag: 'r+' });
+    },
+    /** It is too late to preload into this process, so host ports are pointed at the library instead. */
+    useHere() {
+      const loaded = koffi.load(library);
+      const spy = vi.spyOn(koffi, 'load').mockReturnValue(loaded);
+      vi.stubEnv('MODEM_LINES', folder);
+      onTestFinished(() => spy.mockRestore());
+    },
+  };
+}
+
+/** Serves a pty by RFC 2217, and returns the target once ser2net is listening. */
+export async function serveWithSer2net(path: string, env = process.env) {
+  const port = await freePort();
+  const config = `connection: &port\n  accepter: telnet(rfc2217),tcp,${LOOPBACK},${port}\n  connector: serialdev,${path},9600n81,local\n  options:\n    chardelay: false\n`;
+  start(findTool('ser2net')!, ['-n', '-u', '-c', join(scratchFolder({ 'ser2net.yaml': config }), 'ser2net.yaml')], {
+    env,
+  });
+  await untilListening(port);
+  return `rfc2217://${LOOPBACK}:${port}`;
+}
