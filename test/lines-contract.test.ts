@@ -86,7 +86,7 @@ const RIGS: Record<string, Rig> = {
   'ser2net on a bare pty': {
     skip: lacks('socat', 'ser2net'),
     can: ['data'],
-    open: () => ptyPair().then(async ({ near, far }) => both(await serveWithSer2net(near), far)),
+    open: () => ptyPair().then(async ({ near, far }) => both(`rfc2217://${await serveWithSer2net(near)}`, far)),
   },
   'ser2net with modem lines': {
     skip: lacks('socat', 'gcc', 'ser2net'),
@@ -94,7 +94,7 @@ const RIGS: Record<string, Rig> = {
     async open() {
       const { near, far, env, useHere } = await wiredPtyPair();
       useHere();
-      return both(await serveWithSer2net(near, env), far);
+      return both(`rfc2217://${await serveWithSer2net(near, { env })}`, far);
     },
   },
   'the port in DOSLINE_TEST_PORT': {

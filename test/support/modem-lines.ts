@@ -40,13 +40,13 @@ export async function wiredPtyPair() {
   };
 }
 
-/** Serves a pty by RFC 2217, and returns the target once ser2net is listening. */
-export async function serveWithSer2net(path: string, env = process.env) {
+/** Serves a pty by RFC 2217 or plain telnet, and returns the address once ser2net is listening. */
+export async function serveWithSer2net(path: string, { env = process.env, protocol = 'telnet(rfc2217)' } = {}) {
   const port = await freePort();
-  const config = `connection: &port\n  accepter: telnet(rfc2217),tcp,${LOOPBACK},${port}\n  connector: serialdev,${path},9600n81,local\n  options:\n    chardelay: false\n`;
+  const config = `connection: &port\n  accepter: ${protocol},tcp,${LOOPBACK},${port}\n  connector: serialdev,${path},9600n81,local\n  options:\n    chardelay: false\n`;
   start(findTool('ser2net')!, ['-n', '-u', '-c', join(scratchFolder({ 'ser2net.yaml': config }), 'ser2net.yaml')], {
     env,
   });
   await untilListening(port);
-  return `rfc2217://${LOOPBACK}:${port}`;
+  return `${LOOPBACK}:${port}`;
 }

@@ -12,7 +12,7 @@ const ONLY_RI_AND_CTS = { cts: true, dsr: false, dcd: false, ri: true };
 const linuxRequest = (direction: number, number: number, size: number) =>
   direction * 2 ** 30 + size * 2 ** 16 + 0x5400 + number;
 const darwinRequest = (direction: 'void' | 'out' | 'in', group: string, number: number, size = 0) =>
-  { void: 0x20, out: 0x40, in: 0x80 }[direction] * 2 ** 24 + size * 2 ** 16 + group.charCodeAt(0) * 256 + number;
+  ({ void: 0x20, out: 0x40, in: 0x80 })[direction] * 2 ** 24 + size * 2 ** 16 + group.charCodeAt(0) * 256 + number;
 
 /** A device whose every ioctl reads or writes a named store. Any other fails, as on a real one. */
 function unixDevice(sizes: Record<string, number>, requests: [number, 'get' | 'set', string][]) {
@@ -56,7 +56,10 @@ describe('Linux', () => {
     expect(stores.termios.readUInt32LE(8) & 0o10000000000).toBe(0);
   });
 
-  test.each([[9600, 0o15], [115_200, 0o10002]])('names %i by its code', (baud, code) => {
+  test.each([
+    [9600, 0o15],
+    [115_200, 0o10002],
+  ])('names %i by its code', (baud, code) => {
     const { control, stores } = open();
     control.setFormat({ ...SEVEN_MARK_TWO, baud });
     expect(stores.termios.readUInt32LE(8) & 0o10017).toBe(code);
@@ -65,7 +68,12 @@ describe('Linux', () => {
   test('reads back every parity and word length', () => {
     const { control } = open();
     for (const parity of PARITIES) {
-      for (const [dataBits, stopBits] of [[5, 1.5], [6, 1], [7, 2], [8, 1]] as const) {
+      for (const [dataBits, stopBits] of [
+        [5, 1.5],
+        [6, 1],
+        [7, 2],
+        [8, 1],
+      ] as const) {
         const format = { baud: 300, dataBits, parity, stopBits };
         expect(control.setFormat(format)).toEqual(format);
       }

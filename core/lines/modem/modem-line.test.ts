@@ -369,6 +369,19 @@ describe('answering', () => {
     expect(await modem.type('ATS0?S2?\r')).toMatch(/001\s+128/);
   });
 
+  test('on a dial-in port, lets a prompt second caller ring until the first has been hung up on', async () => {
+    const { modem, port } = await openAnswering('', { dialsIn: true });
+    (await call(port)).stream.end();
+    await modem.until(NO_CARRIER);
+    modem.take();
+    await call(port);
+    await modem.until(RING);
+    modem.set({ dtr: false });
+    expect(await modem.wait(1000)).toBe(RING);
+    modem.set({ dtr: true });
+    expect(await modem.wait(0)).toBe(CONNECT);
+  });
+
   test('names a port that is in use', async () => {
     const { port } = await listen();
     await expect(openModem(`listen=${port}`)).rejects.toThrow(

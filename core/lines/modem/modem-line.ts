@@ -20,6 +20,11 @@ import { S, factorySettings, type Settings } from './settings.ts';
 const RINGING = { highMs: 1000, periodMs: 3000, mostRings: 20 };
 /** V.250 lets the line feed after a dial command, and anything else this soon, pass without ending the call. */
 const ABORT_GRACE_MS = 125;
+/**
+ * After a call, a dial-in port still has DTR high while its program ends, and a caller answered then would be cut off.
+ * So the modem lets it ring until DTR has dropped and risen, or for this long.
+ */
+const REST_MS = 10_000;
 /** What a peer may send while the modem rings, or takes commands, before it is made to wait. */
 const HELD_INPUT_BYTES = 4096;
 
@@ -45,6 +50,9 @@ export class ModemLine extends BaseLine implements ModemActions {
   #book: PhoneBook = new Map();
   #baud = DEFAULT_FORMAT.baud;
   #isOffHook = false;
+  #restsUntilMs = -Infinity;
+  /** S1 shows this, but a reset must not make a caller start again. */
+  #rings = 0;
   /** When the last command line ended, until the next byte comes. */
   #lineEndedMs = -Infinity;
   #dialling: { readonly abort: AbortController; readonly sinceMs: number } | undefined;
@@ -61,7 +69,7 @@ export class ModemLine extends BaseLine implements ModemActions {
     if (options.phoneBook) modem.#book = readPhoneBook(options.phoneBook);
     if (!options.listen) return modem;
     modem.#leaveExchange = await joinExchange(options.listen, {
-      readiness: () => (modem.#peer || modem.#dialling || modem.#isOffHook ? 0 : modem.#mayAnswer ? 2 : 1),
+      readiness: () => (modem.#peer || modem.#dialling || modem.#isOffHook ? 0 : modem.#isAlert ? 2 : 1),
       takeCall: (peer) => {
         modem.#adopt(peer);
         modem.#ring();
@@ -143,7 +151,10 @@ export class ModemLine extends BaseLine implements ModemActions {
     const { dtr, break: isBreaking } = this.signals;
     if (dtr) this.#dtrDrop.cancel();
     else if (before.dtr) this.#dtrDrop.restart(this.settings.registers[S.DTR_HUNDREDTHS] * 10);
-    if (dtr && !before.dtr) this.#answerIfDue();
+    if (dtr && !before.dtr) {
+      this.#restsUntilMs = -Infinity;
+      this.#answerIfDue();
+    }
     if (isBreaking && !before.break && this.#isOnline) this.#call?.sendBreak();
   }
 
@@ -161,6 +172,10 @@ export class ModemLine extends BaseLine implements ModemActions {
 
   get #mayAnswer(): boolean {
     return this.signals.dtr || this.settings.switches['&D'] === 0;
+  }
+
+  get #isAlert(): boolean {
+    return this.#mayAnswer && this.#clock.now() >= this.#restsUntilMs;
   }
 
   /** Read for each call, so that it can be edited while DOS runs. */
@@ -260,8 +275,8 @@ export class ModemLine extends BaseLine implements ModemActions {
       this.setStatus({ ri: false });
       return this.#ringer.restart(RINGING.periodMs - RINGING.highMs);
     }
-    if (registers[S.RING_COUNT] >= Math.max(RINGING.mostRings, registers[S.ANSWER_RINGS])) return this.#hangUp();
-    registers[S.RING_COUNT]++;
+    if (this.#rings >= Math.max(RINGING.mostRings, registers[S.ANSWER_RINGS])) return this.#hangUp();
+    registers[S.RING_COUNT] = ++this.#rings;
     this.setStatus({ ri: true });
     if (this.inboxRoom > 0) this.#say('RING');
     this.#ringer.restart(RINGING.highMs);
@@ -269,9 +284,8 @@ export class ModemLine extends BaseLine implements ModemActions {
   }
 
   #answerIfDue(): void {
-    const { registers } = this.settings;
-    const isDue = registers[S.ANSWER_RINGS] > 0 && registers[S.RING_COUNT] >= registers[S.ANSWER_RINGS];
-    if (isDue && this.#ringer.isSet) this.answer();
+    const answerRings = this.settings.registers[S.ANSWER_RINGS];
+    if (answerRings > 0 && this.#rings >= answerRings && this.#isAlert) this.answer();
   }
 
   #connect(peer: Peer, telnet: TelnetUse, isIncoming: boolean): void {
@@ -316,11 +330,12 @@ export class ModemLine extends BaseLine implements ModemActions {
 
   #stopRinging(): void {
     this.#ringer.cancel();
-    this.settings.registers[S.RING_COUNT] = 0;
+    this.settings.registers[S.RING_COUNT] = this.#rings = 0;
     this.setStatus({ ri: false });
   }
 
   #hangUp(): void {
+    if (this.#call && this.#options.dialsIn) this.#restsUntilMs = this.#clock.now() + REST_MS;
     this.#call?.finish();
     this.#dialling?.abort.abort();
     if (this.#peer) this.#ending = this.#peer.end().then((unsent) => this.reportLoss('tx', unsent, UNSENT_AT_END));
