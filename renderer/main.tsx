@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { createRoot } from 'react-dom/client';
 import { connect, connectionStore } from './connection/service.ts';
 import { useStore } from './connection/store.ts';
-import logo from './logo.svg';
+import logo from '../build/icon.svg';
 import { App } from './shell/app.tsx';
 import { listenForCommands } from './shell/use-commands.ts';
 

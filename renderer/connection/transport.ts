@@ -21,5 +21,7 @@ export async function openTransport(listener: TransportListener): Promise<(messa
   socket.onmessage = ({ data }: MessageEvent<ArrayBuffer>) => listener.message(unpack(new Uint8Array(data)));
   socket.onclose = listener.closed;
   await new Promise((resolve) => (socket.onopen = resolve));
-  return (message) => socket.send(JSON.stringify(message));
+  return (message) => {
+    if (socket.readyState === WebSocket.OPEN) socket.send(JSON.stringify(message));
+  };
 }

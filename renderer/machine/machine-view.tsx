@@ -25,9 +25,9 @@ interface MachineViewProps {
 /** What the user chose for each machine, kept while its tab is hidden. */
 const mouseChoices = new Map<number, boolean>();
 
-async function toggleFullScreen(element: HTMLElement | null): Promise<void> {
+async function toggleFullScreen(): Promise<void> {
   if (document.fullscreenElement) return document.exitFullscreen();
-  await element?.requestFullscreen();
+  await document.documentElement.requestFullscreen();
   // Where the browser has this, Esc, Alt+Tab and the like reach DOS in full screen.
   await (navigator as { keyboard?: { lock(): Promise<void> } }).keyboard?.lock();
 }
@@ -44,6 +44,7 @@ export function MachineView({ machine, appCommands, showsMonitor, onRunProfile }
     return () => watch(undefined);
   }, [id]);
 
+  const focusScreen = (): void => screen.current?.focus();
   const own: Commands = {
     'close-machine': () => void closeMachine(machine).catch(report),
     reset: () => void resetMachine(machine).catch(report),
@@ -54,14 +55,14 @@ export function MachineView({ machine, appCommands, showsMonitor, onRunProfile }
       ? () => tell('control', { machine: id, action: phase === 'paused' ? 'resume' : 'pause' })
       : undefined,
     'toggle-ports': () => tell('setPreferences', { showPorts: !settings.showPorts }),
-    'toggle-full-screen': () => void toggleFullScreen(document.documentElement).catch(report),
+    'toggle-full-screen': () => void toggleFullScreen().catch(report),
     copy: () => screen.current?.copy(),
     paste: () => screen.current?.paste(),
     'select-all': () => screen.current?.selectAll(),
     screenshot: () => screen.current?.screenshot(),
     'switch-focus'() {
       if (document.activeElement?.matches('.keyboard-input')) root.current?.querySelector('button')?.focus();
-      else screen.current?.focus();
+      else focusScreen();
     },
   };
   useCommands(own);
@@ -76,16 +77,16 @@ export function MachineView({ machine, appCommands, showsMonitor, onRunProfile }
         showsMonitor={showsMonitor}
         onToggleMouse={() => setMouseChoice(mouseChoices.set(id, !hasMouse).get(id))}
         onRunProfile={onRunProfile}
-        onDone={() => screen.current?.focus()}
+        onDone={focusScreen}
       />
       <div className="workspace">
-        <Welcome machine={machine} onOpen={commands['open-program']} />
+        {!showsMonitor && <Welcome machine={machine} onOpen={commands['open-program']} />}
         <Screen ref={screen} machine={machine} scaling={settings.scaling} hasMouse={hasMouse}>
-          <ScreenCover machine={machine} commands={commands} />
+          <ScreenCover machine={machine} commands={commands} onDone={focusScreen} />
         </Screen>
-        <Findings machine={machine} onDone={() => screen.current?.focus()} />
+        <Findings machine={machine} onDone={focusScreen} />
       </div>
-      {settings.showPorts && <PortsPanel machine={machine} />}
+      {settings.showPorts && <PortsPanel machine={machine} onDone={focusScreen} />}
       {showsMonitor && <BottomPanel machine={machine} onClose={commands['toggle-monitor']} />}
       <StatusBar machine={machine} />
     </main>

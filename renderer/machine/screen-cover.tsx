@@ -9,9 +9,11 @@ import { PHASE_TITLES } from './status-bar.tsx';
 export function ScreenCover({
   machine,
   commands,
+  onDone,
 }: {
   readonly machine: MachineSummary;
   readonly commands: Commands;
+  onDone(): void;
 }): ReactNode {
   const { phase, ending } = machine;
   if (phase === 'running' || phase === 'starting') return null;
@@ -23,7 +25,7 @@ export function ScreenCover({
   // The button is about to go, and would take the focus with it.
   const act = (action?: () => void) => (): void => {
     action?.();
-    commands['switch-focus']?.();
+    onDone();
   };
   return (
     <div className={`screen-cover ${ending?.level ?? ''}`}>

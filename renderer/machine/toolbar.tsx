@@ -175,12 +175,18 @@ export function Toolbar({
         look="quiet"
         icon={Activity}
         aria-pressed={showsMonitor}
-        title={shortcutOf('toggle-monitor')}
+        title={`Line monitor (${shortcutOf('toggle-monitor')})`}
         onClick={commands['toggle-monitor']}
       >
         <span>Line monitor</span>
       </Button>
-      <Button look="quiet" icon={Cable} aria-pressed={settings.showPorts} onClick={commands['toggle-ports']}>
+      <Button
+        look="quiet"
+        icon={Cable}
+        title="Ports"
+        aria-pressed={settings.showPorts}
+        onClick={commands['toggle-ports']}
+      >
         <span>Ports</span>
       </Button>
     </div>

@@ -4,15 +4,15 @@ import type { MachineSummary } from '../../core/workbench/protocol/state.ts';
 import { tell, useWorkbench } from '../connection/service.ts';
 import { Button, IconButton } from '../controls/buttons.tsx';
 
-/** A first thing to try, on a machine that has a modem and nothing to run. */
+/** A first thing to try, when the first machine has a modem and nothing to run. */
 export function Welcome({
-  machine: { config },
+  machine: { id, config },
   onOpen,
 }: {
   readonly machine: MachineSummary;
   readonly onOpen?: () => void;
 }): ReactNode {
-  const isIdle = config.command === undefined && config.boot === undefined && config.ports[0] === 'modem';
+  const isIdle = id === 1 && config.command === undefined && config.boot === undefined && config.ports[0] === 'modem';
   if (!useWorkbench().settings.showWelcome || !isIdle) return null;
   return (
     <div className="banner">

@@ -1,5 +1,5 @@
 import { Check, SlidersHorizontal } from 'lucide-react';
-import { useState, type ReactNode } from 'react';
+import { useState, type KeyboardEvent, type ReactNode } from 'react';
 import { messageOf } from '../../core/base/errors.ts';
 import { formatPortSpec } from '../../core/base/port-spec.ts';
 import { catalog, useWorkbench } from '../connection/service.ts';
@@ -9,6 +9,19 @@ import { HOST_PORT, KIND_GROUPS, kindOf, retarget, specOf, withKey, type Kind } 
 import { PortDetails } from './port-details.tsx';
 
 const KINDS = [HOST_PORT, ...Object.values(KIND_GROUPS).flat()];
+
+/** In a closed list, an arrow or a stray letter would choose a device and open it. */
+function openListOnKey(event: KeyboardEvent<HTMLSelectElement>): void {
+  if (
+    !/^(Arrow|Page|Home|End|\S$)/.test(event.key) ||
+    event.ctrlKey ||
+    event.metaKey ||
+    !('showPicker' in event.currentTarget)
+  )
+    return;
+  event.preventDefault();
+  event.currentTarget.showPicker();
+}
 
 interface PortPickerProps {
   readonly port: number;
@@ -57,6 +70,7 @@ export function PortPicker({ port, spec: text, onChange }: PortPickerProps): Rea
           aria-label={`${name} is plugged into`}
           value={isListed ? spec.target : kind.title}
           onChange={(event) => choose(event.target.value)}
+          onKeyDown={openListOnKey}
         >
           <optgroup label="Serial ports">
             {hostPorts.map((host) => (

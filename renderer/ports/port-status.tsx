@@ -89,6 +89,7 @@ function Traffic({ direction, total, flow, ring }: TrafficProps): ReactNode {
       <dd className={`traffic ${direction}`}>
         <span title={`${total} bytes`}>{bytes(total)}</span>
         <span className={flow.bytesPerSecond > 0 ? 'rate' : 'muted'}>{bytes(flow.bytesPerSecond)}/s</span>
+        <small aria-hidden>buffer</small>
         <span
           className="ring"
           title={fill}

@@ -1,12 +1,13 @@
-import { Plus } from 'lucide-react';
+import { Plus, Usb } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { PORT_COUNT } from '../../core/workbench/monitor/rows.ts';
 import type { MachineSummary } from '../../core/workbench/protocol/state.ts';
-import { call, liveStore, tell } from '../connection/service.ts';
+import { call, liveStore, tell, useWorkbench } from '../connection/service.ts';
 import { useStore } from '../connection/store.ts';
 import { Button } from '../controls/buttons.tsx';
 import { Problem, confirm } from '../controls/dialog.tsx';
-import { specOf } from './kinds.ts';
+import { report } from '../shell/toasts.tsx';
+import { kindOf, retarget, specOf } from './kinds.ts';
 import { PortPicker } from './port-picker.tsx';
 import { PortStatus } from './port-status.tsx';
 
@@ -20,11 +21,29 @@ interface PortListProps {
   renderMore(port: number): ReactNode;
 }
 
+/** A USB adapter that nothing uses is most likely why the user is here. */
+function SpareAdapter({ specs, onChange }: Omit<PortListProps, 'renderMore'>): ReactNode {
+  const { hostPorts, machines } = useWorkbench();
+  const used = [...specs, ...machines.flatMap(({ config }) => config.ports)].map((spec) => specOf(spec).target);
+  const spare = hostPorts.find(({ path, vendorId }) => vendorId !== undefined && !used.includes(path));
+  if (!spare || specs.some((spec) => kindOf(specOf(spec).target).hasCable)) return null;
+  return (
+    <div className="spare-adapter row">
+      <Usb />
+      <p>{spare.name} is plugged in.</p>
+      <Button onClick={() => void onChange(0, retarget(specOf(specs[0]), spare.path)).catch(report)}>
+        Use as COM1
+      </Button>
+    </div>
+  );
+}
+
 export function PortList({ specs, onChange, renderMore }: PortListProps): ReactNode {
   const [added, setAdded] = useState(LEAST_PORTS);
   const count = Math.max(added, specs.findLastIndex((spec) => spec !== undefined) + 1);
   return (
     <>
+      <SpareAdapter specs={specs} onChange={onChange} />
       {Array.from({ length: count }, (_, port) => (
         <section key={port} className="port" aria-label={`COM${port + 1}`}>
           <PortPicker port={port} spec={specs[port]} onChange={(spec) => onChange(port, spec)} />
@@ -51,12 +70,13 @@ function LiveStatus({ machine, port }: { readonly machine: number; readonly port
   );
 }
 
-export function PortsPanel({ machine }: { readonly machine: MachineSummary }): ReactNode {
+export function PortsPanel({ machine, onDone }: { readonly machine: MachineSummary; onDone(): void }): ReactNode {
   const specs = machine.config.ports;
   const change = async (port: number, spec: string): Promise<void> => {
     const question = `COM${port + 1} is in use. Changing it closes the line, which ends a call or a transfer.`;
     if (machine.portsInCall.includes(port) && !(await confirm('Change the port?', question, 'Change it'))) return;
     await call('setPort', { machine: machine.id, port, spec });
+    onDone();
   };
   return (
     <aside className="ports-panel" aria-label="Ports">

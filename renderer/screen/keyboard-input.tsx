@@ -29,7 +29,9 @@ export function KeyboardInput({ machine, input, onKey }: KeyboardInputProps): Re
   useEffect(() => () => keys.releaseAll(), [keys]);
 
   const keyDown = (event: KeyboardEvent): void => {
-    if (commandOf(event) || !keys.down(event.nativeEvent)) return;
+    // Or the shortcut's Ctrl would still be down in DOS as a paste is typed.
+    if (commandOf(event)) return keys.releaseAll();
+    if (!keys.down(event.nativeEvent)) return;
     event.preventDefault();
     if (!event.ctrlKey && event.key !== 'Shift') onKey();
   };

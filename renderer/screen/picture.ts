@@ -24,8 +24,8 @@ export function shownSize(frame: Frame | undefined, room: Size, scaling: Prefere
   const unit = { width: dots.width * (shape < 0.75 ? 2 : 1), height: dots.height * (shape > 2 ? 2 : 1) };
   const times = Math.floor(Math.min(room.width / unit.width, room.height / unit.height));
   if (scaling === 'whole' && times >= 1) return { width: unit.width * times, height: unit.height * times };
-  const width = Math.floor(Math.min(room.width, room.height * MONITOR_ASPECT));
-  return { width, height: Math.floor(width / MONITOR_ASPECT) };
+  const width = Math.min(room.width, room.height * MONITOR_ASPECT);
+  return { width: Math.round(width), height: Math.round(width / MONITOR_ASPECT) };
 }
 
 let source: OffscreenCanvas | undefined;

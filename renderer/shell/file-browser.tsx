@@ -41,6 +41,7 @@ function FileBrowser({ purposeName, start, done }: FileBrowserProps): ReactNode 
       // The entry that has the focus is about to go.
       if (list.current?.contains(document.activeElement)) list.current.focus();
       setListing(visited);
+      // A path that is being typed is left alone.
       setAddress((typed) =>
         document.activeElement?.ariaLabel === 'Path' && typed !== folder ? typed : visited.folder,
       );

@@ -5,7 +5,7 @@ import { tell, useWorkbench } from '../connection/service.ts';
 import { moveFocus } from '../controls/arrow-keys.ts';
 import { IconButton } from '../controls/buttons.tsx';
 import { Menu, MenuHeading, MenuItem } from '../controls/menu.tsx';
-import logo from '../logo.svg';
+import logo from '../../build/icon.svg';
 import { closeMachine } from '../machine/actions.tsx';
 import { PhaseDot } from '../machine/status-bar.tsx';
 import { showHelp } from './help.tsx';

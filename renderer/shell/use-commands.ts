@@ -37,6 +37,6 @@ export function listenForCommands(): void {
     const action = command && actionOf(command);
     if (!action) return;
     event.preventDefault();
-    action();
+    if (!event.repeat) action();
   });
 }

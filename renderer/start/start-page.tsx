@@ -160,16 +160,16 @@ export function StartPage({ draft, onChange, onOpen, onRunProfile, onRun }: Star
           />
         </Step>
         <Step number={3} title="Run it">
+          <Problem text={error} />
+          <Button look="primary" icon={Play} disabled={isStarting} onClick={run}>
+            Run
+          </Button>
           <details>
             <summary>Speed, drives and other options</summary>
             <div className="column">
               <SetupFields setup={draft} onChange={(setup) => onChange((now) => ({ ...now, ...setup }))} />
             </div>
           </details>
-          <Problem text={error} />
-          <Button look="primary" icon={Play} disabled={isStarting} onClick={run}>
-            Run
-          </Button>
         </Step>
       </div>
       <Profiles onOpen={onOpen} onRunProfile={onRunProfile} />

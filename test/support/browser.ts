@@ -1,6 +1,7 @@
 import { chromium, type Browser, type Page } from 'playwright-core';
 import { afterAll, expect, onTestFinished, vi } from 'vitest';
 import { dosline } from './dosline.ts';
+import { PATIENTLY } from './pty.ts';
 import { scratchFolder } from './scratch.ts';
 import { findTool } from './tools.ts';
 
@@ -13,7 +14,6 @@ const FLAGS = [
   '--disable-component-update',
   '--disable-sync',
 ];
-export const PATIENCE = { timeout: 40_000, interval: 50 };
 
 let browser: Promise<Browser> | undefined;
 afterAll(async () => (await browser)?.close());
@@ -25,7 +25,7 @@ export async function serve(args: string[] = [], folder = scratchFolder()) {
     cwd: folder,
     env: { ...process.env, DOSLINE_CONFIG_DIR: settingsFolder },
   });
-  await vi.waitFor(() => expect(server.output.stdout, server.output.stderr).toMatch(/\n/), PATIENCE);
+  await vi.waitFor(() => expect(server.output.stdout, server.output.stderr).toMatch(/\n/), PATIENTLY);
   return { ...server, folder, settingsFolder, url: server.output.stdout.trim() };
 }
 
@@ -37,7 +37,7 @@ export async function openPage(url: string, prepare?: (page: Page) => Promise<un
   ).newContext({ viewport: { width: 1280, height: 860 }, permissions: ['clipboard-read', 'clipboard-write'] });
   const page = await context.newPage();
   const errors: string[] = [];
-  page.setDefaultTimeout(PATIENCE.timeout);
+  page.setDefaultTimeout(PATIENTLY.timeout);
   page.on('pageerror', (error) => errors.push(error.message));
   page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
   onTestFinished(async () => {
@@ -51,7 +51,7 @@ export async function openPage(url: string, prepare?: (page: Page) => Promise<un
 
 /** Reads the screen as a screen reader does. */
 export async function expectScreen(page: Page, pattern: RegExp) {
-  await expect.poll(() => page.getByRole('document', { name: 'DOS screen' }).textContent(), PATIENCE).toMatch(pattern);
+  await expect.poll(() => page.getByRole('document', { name: 'DOS screen' }).textContent(), PATIENTLY).toMatch(pattern);
 }
 
 export function button(page: Page, name: string) {

@@ -1,8 +1,9 @@
 // From a path that the user opened to a machine that could run.
-import { readdirSync, statSync, type Stats } from 'node:fs';
+import { statSync, type Stats } from 'node:fs';
 import { basename, dirname, parse, resolve } from 'node:path';
 import { UserError } from '../../base/errors.ts';
 import { defaultConfig, type MachineConfig } from '../../machine/config.ts';
+import { dosNamesIn } from '../../machine/dos-names.ts';
 import { checkCodePage } from '../../node/code-page.ts';
 import { importProfile, loadProfile } from '../profiles/index.ts';
 import { PATH_PURPOSES, suits } from '../protocol/paths.ts';
@@ -19,12 +20,6 @@ function statOf(path: string): Stats {
   } catch (error) {
     throw cannotOpen(path, error);
   }
-}
-
-/** The DOS name of each file that needs no alias, by its name on the host. */
-function dosNamesIn(folder: string, _codePage: number): Map<string, string> {
-  const names = readdirSync(folder).filter((name) => /^[\w!#$&'()@^{}~-]{1,8}\.\w{1,3}$/.test(name));
-  return new Map(names.map((name) => [name, name.toUpperCase()]));
 }
 
 function programsOf({ drives, codePage }: MachineConfig): string[] {
@@ -60,8 +55,7 @@ export function inspect(given: string): Draft {
   if (stats.isDirectory()) return folderDraft(path, basename(path) || path);
   if (stats.isFile() && suits(path, PATH_PURPOSES.program)) {
     const command = dosNamesIn(folder, defaultConfig(folder).codePage).get(basename(path));
-    if (command === undefined)
-      throw new UserError(`${path} has another name in DOS. Open its folder, and type DIR to see it.`);
+    if (command === undefined) throw new UserError(`${path} is not in its folder by that name. Check its capitals.`);
     return folderDraft(folder, name, { command });
   }
   if (stats.isFile() && suits(path, PATH_PURPOSES.image))

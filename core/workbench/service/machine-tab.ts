@@ -1,5 +1,5 @@
 import { parse } from 'node:path';
-import type { Notice } from '../../base/errors.ts';
+import { messageOf, type Notice } from '../../base/errors.ts';
 import { formatPortSpec, parsePortSpec } from '../../base/port-spec.ts';
 import { findTarget } from '../../lines/targets.ts';
 import type { MachineConfig } from '../../machine/config.ts';
@@ -118,6 +118,19 @@ export class MachineTab {
     this.#portsInCall = states.filter((state) => this.#isInCall(state, nowMs)).map(({ index }) => index);
   }
 
+  /** Opens the ports that were missing at the start, now that these devices have been plugged in. */
+  retry(devices: readonly string[]): void {
+    for (const { index, spec, error } of this.#machine.portStates()) {
+      if (error === undefined || !devices.includes(parsePortSpec(spec).target) || this.#machine.state !== 'running')
+        continue;
+      this.#machine
+        .setPort(index, spec)
+        .catch((failure: unknown) =>
+          this.#addToLog({ level: 'error', text: `COM${index + 1}: ${messageOf(failure)}` }),
+        );
+    }
+  }
+
   reset(): void {
     if (!this.#isClosed) this.#machine.reset();
   }
@@ -188,25 +201,26 @@ export class MachineTab {
   #build(config: MachineConfig): Machine {
     checkConfig(config);
     const listener = this.#listener;
-    const log = (notice: Notice): void => {
-      this.#log = [...this.#log, listener.log(notice)].slice(-MOST_LOG_ENTRIES);
-    };
     // A port that will not open is shown with its cause, and can be tried again while DOS runs.
     return new Machine(config, this.#switchboard, { tolerant: true })
       .on('trace', (port, event) => this.trace.record(port, event))
       .on('frame', () => listener.changed())
       .on('tone', (hertz) => listener.tone({ hertz, atMs: this.#switchboard.clock.now() }))
       .on('program', (name) => (this.#program = name === 'COMMAND.COM' ? undefined : name))
-      .on('notice', log)
-      .on('log', (text) => log({ level: 'info', text }))
+      .on('notice', (notice) => this.#addToLog(notice))
+      .on('log', (text) => this.#addToLog({ level: 'info', text }))
       .on('state', (state) => {
         if (state === 'starting') this.#program = undefined;
         // Time spent paused is not time that the program failed to read.
         if (state === 'running') this.#diagnosis = new Diagnosis();
         const ending = state === 'ended' && endingOf(this.#machine.outcome);
-        if (ending && ending.level === 'error') log(ending);
+        if (ending && ending.level === 'error') this.#addToLog(ending);
         listener.changed();
       });
+  }
+
+  #addToLog(notice: Notice): void {
+    this.#log = [...this.#log, this.#listener.log(notice)].slice(-MOST_LOG_ENTRIES);
   }
 
   #start(): void {

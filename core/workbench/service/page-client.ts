@@ -99,7 +99,9 @@ export class PageClient implements WorkbenchClient {
       if (this.#openCalls > MOST_OPEN_CALLS) throw new UserError('Dosline is busy with earlier requests. Try again.');
       if (!Object.hasOwn(PARAMS, method)) throw new UserError(`There is no method "${method}". Reload the page.`);
       const handler = this.#source.handlers[method as Method] as (params: unknown, client: PageClient) => unknown;
-      const result = await handler(PARAMS[method as Method].parse(params), this);
+      const returned = handler(PARAMS[method as Method].parse(params), this);
+      // Only a call that waits stays open, so a burst of keys is never refused.
+      const result: unknown = returned instanceof Promise ? await returned : returned;
       // First, so that the page has usually seen a call's effect by the time that it resolves.
       this.flush();
       this.#send?.({ type: 'result', id, result });

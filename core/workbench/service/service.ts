@@ -160,7 +160,10 @@ export class Service implements Workbench {
     if (this.#isListing || this.#clients.size === 0) return;
     this.#isListing = true;
     try {
+      const before = this.#hostPorts.map(({ path }) => path);
       this.#hostPorts = await (this.options.listPorts ?? listPorts)();
+      const arrived = this.#hostPorts.map(({ path }) => path).filter((path) => !before.includes(path));
+      for (const tab of this.#tabs.values()) tab.retry(arrived);
     } catch (error) {
       const text = `The serial ports cannot be listed (${messageOf(error)}). One can still be given by its name.`;
       if (text !== this.#listingError) this.log({ level: 'warning', text: (this.#listingError = text) });
