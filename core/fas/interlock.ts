@@ -11,6 +11,8 @@ export interface OpenOptions {
   readonly exclusive?: boolean;
   /** Never shares with another open of the same minor number, but takes part in the interlock as usual. */
   readonly alone?: boolean;
+  /** A lost carrier lowers the enable line even under CLOCAL, so that no second caller reaches this open. */
+  readonly oneCall?: boolean;
   /** Gets past XCLUDE, as root does. */
   readonly privileged?: boolean;
   /** O_APPEND: throws away the output of an open port, which frees a closer that is stuck. */

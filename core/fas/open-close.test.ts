@@ -283,6 +283,21 @@ describe('the carrier', () => {
     expect([seen.hangUps, handle.isConnected, line.seen('signal')]).toEqual([1, true, ['dtr+', 'rts+']]);
   });
 
+  test.each([
+    [false, 'rts'],
+    [true, 'dtr rts'],
+  ])(
+    'an open for one call keeps its input, and (NO_HUP_PROTECT %s) takes no second call',
+    async (noHangUpProtection, high) => {
+      const { open, line } = driverBench({ noHangUpProtection });
+      line.set({ dcd: true });
+      const handle = await open(DIALIN, { oneCall: true, termio: { clocal: true } });
+      line.send('in');
+      line.set({ dcd: false });
+      expect([handle.available, line.high]).toEqual([2, high]);
+    },
+  );
+
   test('CLOCAL makes its loss harmless', async () => {
     const { handle, line, seen } = await called(DIALIN);
     handle.setTermio({ clocal: true });

@@ -21,6 +21,7 @@ export class Session {
   /** A dial-out's carrier counts as present until the real one has come. */
   #softCarrier: boolean;
   #protected = false;
+  #callIsOver = false;
   /** The state that RTS_TOG asked for, which is remembered while a handshake or DOS has the line. */
   toggledRts = true;
   isBreaking = false;
@@ -57,6 +58,7 @@ export class Session {
   /** Returns whether this is a hang-up. */
   followCarrier(realCarrier: boolean, config: UnitConfig): boolean {
     const wasConnected = this.isConnected;
+    if (this.#hasCarrier && !realCarrier && this.claim.options.oneCall) this.#callIsOver = !config.noHangUpProtection;
     this.#hasCarrier = realCarrier;
     if (realCarrier) this.#softCarrier = false;
     if (!wasConnected || this.isConnected) return false;
@@ -68,7 +70,7 @@ export class Session {
     const termio = this.#termio;
     const { dos, minor } = this;
     const isB0 = termio.baud === 0 && !dos;
-    const isEnabled = !this.#protected && !isB0 && (dos?.dtr ?? true);
+    const isEnabled = !this.#protected && !this.#callIsOver && !isB0 && (dos?.dtr ?? true);
     const enableLines = isDialIn(minor.mode) ? config.dialInLines : config.dialOutLines;
     return {
       modemLines: isEnabled ? enableLines : config.disableLines,

@@ -4,7 +4,7 @@ import type { Format, Signals } from '../base/serial.ts';
 import type { GuestEnd } from '../channel/guest-end.ts';
 import type { UartFormat } from '../channel/layout.ts';
 import type { UartOptions } from './options.ts';
-import { MCR, MSR, Register } from './registers.ts';
+import { MCR, Register } from './registers.ts';
 import { Uart } from './uart.ts';
 
 /** An interrupt that has waited this long is not being served. */

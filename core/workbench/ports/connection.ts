@@ -89,7 +89,7 @@ export class Connection {
   }
 
   /** Resolves when DOS may have the port: for a dial-in that `waitsForCall`, when the carrier has come. */
-  async open(hooks: GuestHooks, waitsForCall: boolean): Promise<PortPlug> {
+  async open(hooks: GuestHooks, { waitsForCall = false, oneCall = false } = {}): Promise<PortPlug> {
     const { mode, config, termio } = this.#options;
     const { driver, unit, unitNumber } = this.#lease;
     // A port that answers calls has its lines up before DOS starts. Any other is like the PC's own, with them down.
@@ -99,6 +99,7 @@ export class Connection {
     this.#opening = driver.open(encodeMinor({ unit: unitNumber, mode, flow: this.#flow }), {
       alone: true,
       nonBlocking: !waitsForCall,
+      oneCall: oneCall && this.dialsIn,
       dosLines: signals,
       config,
       termio: { ...this.#termio, baud },

@@ -94,7 +94,7 @@ export class MachinePorts {
         this.#connections.set(index, connection);
         if (this.#isCancelled) return undefined;
         if (connection.dialsIn) waiting();
-        return await connection.open(hooks, true);
+        return await connection.open(hooks, { waitsForCall: true, oneCall: config.respawn });
       } catch (error) {
         if (!(error instanceof UserError)) throw error;
         if (!this.#tolerant) {
@@ -105,7 +105,7 @@ export class MachinePorts {
         this.#listener.notice({ level: 'error', text: `COM${index + 1}: ${error.message}` });
         await this.#remove(index);
         this.#connections.set(index, await this.#connect(index, unplugged(checkPortSpec(text)), config.folder));
-        return this.get(index)?.open(hooks, false);
+        return this.get(index)?.open(hooks);
       }
     };
     const results = await Promise.allSettled(INDEXES.map(openOne));
@@ -131,7 +131,7 @@ export class MachinePorts {
     const spec = checkPortSpec(text);
     const old = this.get(index);
     const moveTo = async (next: Connection): Promise<void> => {
-      const plug = await next.open(hooks, false).catch(async (error: unknown) => {
+      const plug = await next.open(hooks).catch(async (error: unknown) => {
         await next.release();
         throw error;
       });
