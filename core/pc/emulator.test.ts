@@ -51,7 +51,9 @@ describe.skipIf(lacks('nasm'))('the PC', () => {
 
   test.each([4, 10])('shows a request on IRQ %d only while its input is high', async (irq) => {
     const controller = irq < 8 ? '20h' : '0A0h';
-    const { pc, run } = await started(`mov al, 0Ah\n out ${controller}, al\n again: in al, ${controller}\n mov [80h], al\n jmp again`);
+    const { pc, run } = await started(
+      `mov al, 0Ah\n out ${controller}, al\n again: in al, ${controller}\n mov [80h], al\n jmp again`,
+    );
     const seen = [true, false].map((level) => {
       pc.setIrq(irq, level);
       run(1);

@@ -62,8 +62,8 @@ describe.skipIf(lacks('socat', 'sz', 'gkermit'))('transfers', () => {
     test.each([
       ['receives', 'receive', ['gkermit', '-i', '-s', 'DOWN.BIN']],
       ['sends', 'send UP.BIN', ['gkermit', '-i', '-r']],
-    ])('MS-DOS Kermit 2.30: %s a file', async (_name, command, peer) => {
-      await transfer(kermit(), [], '', `KERMIT set port 1,set baud 19200,${command}`, peer);
+    ])('MS-DOS Kermit 2.30: %s a file, at --cpu 286', async (_name, command, peer) => {
+      await transfer(kermit(), ['--cpu', '286'], '', `KERMIT set port 1,set baud 19200,${command}`, peer);
     });
   });
 
@@ -78,8 +78,8 @@ describe.skipIf(lacks('socat', 'sz', 'gkermit'))('transfers', () => {
 
   test.skipIf(lacksPrograms('qmodem'))('Qmodem 4.5: installs, and a script receives a file by XMODEM', async () => {
     const cwd = await qmodem();
-    writeFileSync(join(cwd, 'T.SCR'), 'SETCOMM 19200 8 N 1\r\nDOWNLOAD C C:\\DOWN.BIN\r\nSYSTEM Y\r\n');
-    await transfer(cwd, ['--keys', '{wait 2} {wait 2} '], '', 'QMODEM /S=T.SCR', ['sx', 'DOWN.BIN']);
+    writeFileSync(join(cwd, 'T.SCR'), 'SETCOMM 19200 8 NONE 1\r\nDOWNLOAD C C:\\DOWN.BIN\r\nSYSTEM Y\r\n');
+    await transfer(cwd, [], '', 'QMODEM /S=T.SCR', ['sx', 'DOWN.BIN']);
   });
 
   describe.skipIf(lacksPrograms('renegade', 'dosutils'))('PDZM', () => {

@@ -11,6 +11,8 @@ const FAIL = 3;
 /** The ERRORLEVEL after a division by zero, so that a batch file or a script does not take it for success. */
 const CRASHED = 255;
 const [INSTALLED, NOT_READY_ERROR] = [0xff, 0x8002];
+/** The usual cause is a delay loop that the program times as it starts. */
+const DIVIDE_OVERFLOW = '\r\nDivide overflow. The PC may be too fast for this program: try the 286 speed.\r\n';
 const STI = 0xfb;
 
 /** A program that says it has nothing to do, again and again, sleeps until something happens. */
@@ -41,7 +43,7 @@ function* multiplex(dos: Dos): Task {
 export function installVectors(dos: Dos): void {
   const { traps, registers } = dos.pc;
   traps.hook(0x00, function* () {
-    yield* dos.console.write(Buffer.from('\r\nDivide overflow\r\n'));
+    yield* dos.console.write(Buffer.from(DIVIDE_OVERFLOW));
     yield* terminate(dos, CRASHED, Ending.CONTROL_C);
   });
   traps.hook(0x20, () => terminate(dos, 0, Ending.NORMAL));

@@ -44,6 +44,8 @@ export function openDiskImage(path: string): Origin {
     byteLength: stats.size,
     load: () => disk.onload?.(),
     get: (offset, length, done) => done(read(offset, length)),
+    get_and_cache: (...request) => disk.get(...request),
+    get_from_cache: read,
     set(offset, bytes, done) {
       const length = Math.min(bytes.length, stats.size - offset);
       try {

@@ -93,6 +93,8 @@ export interface V86Disk {
   onload?: () => void;
   load(): void;
   get(offset: number, length: number, done: (bytes: Uint8Array) => void): void;
+  get_and_cache: V86Disk['get'];
+  get_from_cache(offset: number, length: number): Uint8Array;
   set(offset: number, bytes: Uint8Array, done: () => void): void;
 }
 

@@ -1,0 +1,26 @@
+import { readFileSync, readdirSync } from 'node:fs';
+
+export function median(values: number[]) {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+/** The processor time that all of a process's threads have had. */
+export function cpuMs(pid: number) {
+  const threads = readdirSync(`/proc/${pid}/task`);
+  return threads.reduce(
+    (sum, thread) => sum + parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8')) / 1e6,
+    0,
+  );
+}
+
+export function residentMib(pid: number) {
+  return Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))![1]) / 1024;
+}
+
+/** Prints Dosline's figure, with DOSBox's and the ratio of the two where there is one. */
+export function report(measure: string, unit: string, ours: number, theirs?: number) {
+  const figure = (value: number) => `${Number(value.toPrecision(3))} ${unit}`;
+  const comparison =
+    theirs === undefined ? '' : `DOSBox ${figure(theirs).padEnd(14)} ratio ${(ours / theirs).toFixed(2)}`;
+  process.stdout.write(`\n${measure.padEnd(58)} Dosline ${figure(ours).padEnd(14)} ${comparison}`);
+}
