@@ -3,13 +3,13 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { guest } from './support/assemble.ts';
-import { dosbox } from './support/dosbox.ts';
+import { runInDosbox } from './support/dosbox.ts';
 import { DOSLINE, dosline, start } from './support/dosline.ts';
 import { runLinked } from './support/linked-machines.ts';
 import { PATIENTLY, gather, openEnd, ptyPair, runOnEnd } from './support/pty.ts';
 import { ALL_BYTES, seededBytes } from './support/random.ts';
 import { scratchFolder } from './support/scratch.ts';
-import { LOOPBACK, call, freePort, listen, untilListening } from './support/sockets.ts';
+import { LOOPBACK, call, freePort, listen } from './support/sockets.ts';
 import { lacks } from './support/tools.ts';
 
 const BYTES = Buffer.concat([ALL_BYTES, Buffer.from('\r\0\r\n+++'), seededBytes(4000)]);
@@ -32,7 +32,8 @@ describe.skipIf(lacks('nasm'))('a guest', () => {
     const { done } = dosline(['run', '--com1', 'modem', '--', 'CALLER'], { cwd: caller(`ATE0DT${LOOPBACK}:${port}`) });
     const host = gather(await accept());
     host.write('\xff\xfb\x00\xff\xfd\x00');
-    await host.until('READY');
+    // The replies may come before the greeting, or inside it.
+    for (const text of ['\xff\xfd\x03', 'Y']) await host.until(text);
     const escaped = TEXT.replaceAll('\xff', '\xff\xff');
     host.write(escaped);
     await host.until(escaped);
@@ -85,12 +86,8 @@ describe.skipIf(lacks('nasm'))('a guest', () => {
   test.skipIf(lacks('dosbox'))('swaps a file with DOSBox over nullmodem://', async () => {
     const [here, there, port] = [swapper(1), swapper(2), await freePort()];
     const { done } = dosline(['run', '--com1', `nullmodem://:${port}`, '--', SWAP], { cwd: here });
-    await untilListening(port);
-    const [ours] = await Promise.all([
-      done,
-      dosbox(there, `nullmodem server:${LOOPBACK} port:${port} rxdelay:1000`, SWAP).done,
-    ]);
-    expect(ours.code).toBe(0);
+    await runInDosbox(there, port, SWAP);
+    expect((await done).code).toBe(0);
     expectSwapped(here, there);
   });
 

@@ -2,7 +2,7 @@
  * Gives ptys modem lines. Preloaded, it answers the modem and break ioctls of the ptys "near" and "far" in the folder
  * $MODEM_LINES from the file "lines" there, which holds a byte of outputs for each. They are wired as a null modem: RTS
  * to CTS, and DTR to DSR and DCD. A test rings the other end by setting RING in the file. What is done to "near" is
- * appended to "log": its data, <RATE> and <LINES outputs>.
+ * appended to "log": its data, <RATE>, <LINES outputs> and <BREAK>.
  */
 #define _GNU_SOURCE
 #include <asm/termbits.h>
@@ -77,4 +77,10 @@ ssize_t write(int descriptor, const void *bytes, size_t length) {
   ssize_t count = syscall(SYS_write, descriptor, bytes, length);
   if (count > 0) record(end_of(descriptor), "%.*s", (int)count, bytes);
   return count;
+}
+
+/* QEMU sends its guest's break this way. */
+int tcsendbreak(int descriptor, int duration) {
+  record(end_of(descriptor), "<BREAK>");
+  return syscall(SYS_ioctl, descriptor, TCSBRK, duration);
 }

@@ -14,10 +14,11 @@ import { resolveDialString } from './dial-string.ts';
 import { EscapeDetector } from './escape-detector.ts';
 import { TELNET_PORT, readPhoneBook, type PhoneBook } from './phone-book.ts';
 import { formatInformation, formatResult, type Result } from './results.ts';
+import { Ringer } from './ringer.ts';
 import { S, factorySettings, type Settings } from './settings.ts';
 
-/** RI is high for the first part of each period. A caller whom nobody answers is dropped after the last. */
-const RINGING = { highMs: 1000, periodMs: 3000, mostRings: 20 };
+/** A caller whom nobody answers is dropped after this many. */
+const MOST_RINGS = 20;
 /** V.250 lets the line feed after a dial command, and anything else this soon, pass without ending the call. */
 const ABORT_GRACE_MS = 125;
 /**
@@ -45,14 +46,12 @@ export class ModemLine extends BaseLine implements ModemActions {
   readonly #clock: Clock;
   readonly #reader = new CommandReader();
   readonly #escape: EscapeDetector;
-  readonly #ringer: Alarm;
+  readonly #ringer: Ringer;
   readonly #dtrDrop: Alarm;
   #book: PhoneBook = new Map();
   #baud = DEFAULT_FORMAT.baud;
   #isOffHook = false;
   #restsUntilMs = -Infinity;
-  /** S1 shows this, but a reset must not make a caller start again. */
-  #rings = 0;
   /** When the last command line ended, until the next byte comes. */
   #lineEndedMs = -Infinity;
   #dialling: { readonly abort: AbortController; readonly sinceMs: number } | undefined;
@@ -72,7 +71,7 @@ export class ModemLine extends BaseLine implements ModemActions {
       readiness: () => (modem.#peer || modem.#dialling || modem.#isOffHook ? 0 : modem.#isAlert ? 2 : 1),
       takeCall: (peer) => {
         modem.#adopt(peer);
-        modem.#ring();
+        modem.#ringer.ring();
       },
     });
     return modem;
@@ -85,7 +84,10 @@ export class ModemLine extends BaseLine implements ModemActions {
     this.settings = this.factory();
     this.stored = this.factory();
     this.#escape = new EscapeDetector(clock, () => this.#leaveDataMode());
-    this.#ringer = new Alarm(clock, () => this.#ring());
+    this.#ringer = new Ringer(clock, {
+      rang: (count) => this.#announceRing(count),
+      fellSilent: () => this.setStatus({ ri: false }),
+    });
     this.#dtrDrop = new Alarm(clock, () => this.#obeyDtrDrop());
   }
 
@@ -269,23 +271,18 @@ export class ModemLine extends BaseLine implements ModemActions {
     });
   }
 
-  #ring(): void {
+  #announceRing(count: number): void {
     const { registers } = this.settings;
-    if (this.latestStatus.ri) {
-      this.setStatus({ ri: false });
-      return this.#ringer.restart(RINGING.periodMs - RINGING.highMs);
-    }
-    if (this.#rings >= Math.max(RINGING.mostRings, registers[S.ANSWER_RINGS])) return this.#hangUp();
-    registers[S.RING_COUNT] = ++this.#rings;
+    if (count > Math.max(MOST_RINGS, registers[S.ANSWER_RINGS])) return this.#hangUp();
+    registers[S.RING_COUNT] = count;
     this.setStatus({ ri: true });
     if (this.inboxRoom > 0) this.#say('RING');
-    this.#ringer.restart(RINGING.highMs);
     this.#answerIfDue();
   }
 
   #answerIfDue(): void {
     const answerRings = this.settings.registers[S.ANSWER_RINGS];
-    if (answerRings > 0 && this.#rings >= answerRings && this.#isAlert) this.answer();
+    if (answerRings > 0 && this.#ringer.count >= answerRings && this.#isAlert) this.answer();
   }
 
   #connect(peer: Peer, telnet: TelnetUse, isIncoming: boolean): void {
@@ -329,9 +326,8 @@ export class ModemLine extends BaseLine implements ModemActions {
   }
 
   #stopRinging(): void {
-    this.#ringer.cancel();
-    this.settings.registers[S.RING_COUNT] = this.#rings = 0;
-    this.setStatus({ ri: false });
+    this.#ringer.stop();
+    this.settings.registers[S.RING_COUNT] = 0;
   }
 
   #hangUp(): void {
