@@ -85,7 +85,8 @@ describe.skipIf(lacks('nasm'))('a guest', () => {
 
   test.skipIf(lacks('dosbox'))('swaps a file with DOSBox over nullmodem://', async () => {
     const [here, there, port] = [swapper(1), swapper(2), await freePort()];
-    const { done } = dosline(['run', '--com1', `nullmodem://:${port}`, '--', SWAP], { cwd: here });
+    // With no flow control by the driver, RTS stays low until the guest has set its UART up.
+    const { done } = dosline(['run', '--com1', `nullmodem://:${port},flow=none`, '--', SWAP], { cwd: here });
     await runInDosbox(there, port, SWAP);
     expect((await done).code).toBe(0);
     expectSwapped(here, there);
