@@ -7,9 +7,9 @@ import { PRESETS } from '../core/fas/presets.ts';
 import { UART_KEYS } from '../core/uart/options.ts';
 import { guest } from './support/assemble.ts';
 import { dosline, start } from './support/dosline.ts';
-import { dial, freePort, serve } from './support/far-end.ts';
 import { PATIENTLY } from './support/pty.ts';
 import { scratchFolder } from './support/scratch.ts';
+import { call, freePort, listen } from './support/sockets.ts';
 import { lacks } from './support/tools.ts';
 
 const manual = (name: string) => readFileSync(new URL(`../docs/${name}.md`, import.meta.url), 'utf8');
@@ -19,7 +19,8 @@ async function deviceServer(modemState: number) {
   const CONTROLS: Record<number, string> = { 5: 'break+', 6: 'break-', 8: 'dtr+', 9: 'dtr-' };
   const TOKEN = /\xff\xfa\x2c(.)(.*?)\xff\xf0|\xff([\xfb-\xfe])(.)|([^\xff]+)/sy;
   const seen: string[] = [];
-  const { port } = await serve((socket) => {
+  const { port, server } = await listen();
+  server.on('connection', (socket) => {
     const reply = (text: string) => socket.write(text, 'latin1');
     const tell = (command: number, value: string) =>
       reply(`\xff\xfa\x2c${String.fromCharCode(command + 100)}${value}\xff\xf0`);
@@ -79,7 +80,7 @@ describe.skipIf(lacks('nasm'))('dosline run', () => {
     for (const [index, whoHangsUp] of ['host', 'caller', 'host'].entries()) {
       // The last caller comes straight after the one before, and must not get that one's run.
       if (index < 2) await waits(index + 1);
-      const caller = await dial(port);
+      const caller = await call(port);
       await caller.until('>');
       caller.write(whoHangsUp === 'host' ? 'hi q' : 'hi');
       await caller.until('>hi');

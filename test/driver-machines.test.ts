@@ -8,10 +8,10 @@ import { systemClock } from '../core/node/system-clock.ts';
 import { Machine, type MachineState } from '../core/workbench/machine.ts';
 import { Switchboard } from '../core/workbench/ports/index.ts';
 import { guest } from './support/assemble.ts';
-import { dial, farEnd, freePort } from './support/far-end.ts';
-import { PATIENTLY } from './support/pty.ts';
+import { PATIENTLY, gather } from './support/pty.ts';
 import { seededBytes } from './support/random.ts';
 import { scratchFolder } from './support/scratch.ts';
+import { call as dial, freePort, listen } from './support/sockets.ts';
 import { lacks } from './support/tools.ts';
 
 function launch(setup: Partial<MachineConfig>, switchboard = new Switchboard(systemClock), tolerant = false) {
@@ -35,10 +35,10 @@ function launch(setup: Partial<MachineConfig>, switchboard = new Switchboard(sys
 
 /** A machine that echoes, in a call with a TCP server. */
 async function inCall(keys = '', setup: Partial<MachineConfig> = {}) {
-  const far = await farEnd();
+  const far = await listen();
   const target = `tcp://127.0.0.1:${far.port}`;
   const running = launch({ ports: [target + keys], ...setup });
-  const call = await far.call(0);
+  const call = gather(await far.accept());
   await call.until('R');
   return { ...running, far, target, call };
 }
@@ -57,11 +57,11 @@ describe.skipIf(lacks('nasm'))('two machines on one line', () => {
   }
 
   test('one dials out while the other waits, and is told "busy" during a call', async () => {
-    const [{ host, port, dialOut }, far] = [await waitingHost('dialin-shared'), await farEnd()];
+    const [{ host, port, dialOut }, far] = [await waitingHost('dialin-shared'), await listen()];
     const terminal = dialOut();
     await terminal.shows({ driver: { isOpen: true }, guest: { wantsInterrupts: true } });
     terminal.machine.type(`ATD127.0.0.1:${far.port}\r`);
-    const call = await far.call(0);
+    const call = gather(await far.accept());
     await terminal.shows({ driver: { inCall: true } });
     terminal.machine.type('hello');
     await call.until('hello');
@@ -102,10 +102,10 @@ describe.skipIf(lacks('nasm'))('two machines on one line', () => {
 
 describe.skipIf(lacks('nasm'))('changing a port while DOS runs', () => {
   test('another line gets the format and the signals, and the old one is hung up', async () => {
-    const [{ machine, call, trace }, next] = [await inCall(), await farEnd()];
+    const [{ machine, call, trace }, next] = [await inCall(), await listen()];
     await machine.setPort(0, `tcp://127.0.0.1:${next.port}`);
     await ends(call);
-    const second = await next.call(0);
+    const second = gather(await next.accept());
     second.write('moved');
     await second.until('moved');
     expect(trace.findLast(({ kind }) => kind === 'format')).toMatchObject({ format: { baud: 115_200 } });
@@ -113,7 +113,7 @@ describe.skipIf(lacks('nasm'))('changing a port while DOS runs', () => {
   });
 
   test('keys change in mid-transfer with no hang-up and no byte lost', async () => {
-    const { machine, call, target, far, shows, notices } = await inCall();
+    const { machine, call, target, shows, notices } = await inCall();
     const bytes = seededBytes(20_000);
     call.write(bytes);
     await call.until(2000);
@@ -121,12 +121,7 @@ describe.skipIf(lacks('nasm'))('changing a port while DOS runs', () => {
     await machine.setPort(0, `${target},flow=none,baud=57600,ri=high,irq=7`);
     await shows({ driver: { flow: 'none', askedFormat: { baud: 57_600 }, status: { ri: true } }, guest: { irq: 7 } });
     await call.until(1 + bytes.length);
-    expect([call.bytes().subarray(1).equals(bytes), call.stream.closed, far.calls.length, notices]).toEqual([
-      true,
-      false,
-      1,
-      [],
-    ]);
+    expect([call.bytes().subarray(1).equals(bytes), call.stream.closed, notices]).toEqual([true, false, []]);
   });
 
   test('a line that cannot be had leaves the old one in place', async () => {
@@ -189,7 +184,7 @@ describe.skipIf(lacks('nasm'))('the life of a machine', () => {
     machine.setPaused(true);
     machine.reset();
     await ends(call);
-    const second = await far.call(1);
+    const second = gather(await far.accept());
     await second.until('R');
     await machine.stop();
     await ends(second);
@@ -220,6 +215,6 @@ describe.skipIf(lacks('nasm'))('the life of a machine', () => {
     other.call.write('alive');
     await other.call.until('Ralive');
     machine.reset();
-    await (await far.call(1)).until('R');
+    await gather(await far.accept()).until('R');
   });
 });

@@ -1,15 +1,6 @@
 import type { ModemStatus, Signals } from '../base/serial.ts';
-import {
-  Cell,
-  FORMAT_WORD,
-  SIGNALS_WORD,
-  packStatus,
-  unpackFormat,
-  unpackSignals,
-  type ChannelMemory,
-  type UartFormat,
-} from './layout.ts';
-import { Ring } from './ring.ts';
+import { ChannelEnd } from './end.ts';
+import { Cell, FORMAT_WORD, SIGNALS_WORD, packStatus, unpackFormat, unpackSignals, type UartFormat } from './layout.ts';
 
 export type Setting =
   | { readonly kind: 'format'; readonly format: UartFormat }
@@ -18,123 +9,110 @@ export type Setting =
 
 /**
  * The driver's end of a port's channel. Outward, bytes and settings come in program order, and stay in the channel
- * until taken, which is what holds the UART back. `notify` is called whenever the UART has something new to look at.
+ * until taken, which is what holds the UART back.
  */
-export class DriverEnd {
-  readonly #outward: Ring;
-  readonly #inward: Ring;
-  readonly #statuses: Ring;
-  readonly #cells: Int32Array;
-  readonly #notify: () => void;
+export class DriverEnd extends ChannelEnd {
   #signalsTimeUs = 0;
   #dtr = false;
   #dtrDropsTaken = 0;
 
-  constructor(memory: ChannelMemory, notify: () => void) {
-    this.#outward = new Ring(memory.outward);
-    this.#inward = new Ring(memory.inward);
-    this.#statuses = new Ring(memory.statuses);
-    this.#cells = new Int32Array(memory.cells);
-    this.#notify = notify;
-  }
-
   /** Whether a byte or a setting waits. */
   get hasOutput(): boolean {
-    return this.#outward.length > 0;
+    return this.outward.length > 0;
   }
 
   /** Moves the bytes at the head of the channel into `target`, stopping at a setting. Returns how many. */
   takeBytes(target: Uint8Array): number {
-    const most = Math.min(target.length, this.#outward.length);
+    const most = Math.min(target.length, this.outward.length);
     let count = 0;
-    for (; count < most && this.#outward.peek(count) < 256; count++) target[count] = this.#outward.peek(count);
+    for (; count < most && this.outward.peek(count) < 256; count++) target[count] = this.outward.peek(count);
     if (count > 0) this.#consume(count);
     return count;
   }
 
   /** The setting at the head of the channel, left in place; undefined if a byte, or nothing, is there. */
   peekSetting(): Setting | undefined {
-    const word = this.hasOutput ? this.#outward.peek() : 0;
+    const word = this.hasOutput ? this.outward.peek() : 0;
     if (word & FORMAT_WORD) return { kind: 'format', format: unpackFormat(word) };
     if (!(word & SIGNALS_WORD)) return undefined;
-    const sincePreviousMs = ((this.#outward.peek(1) - this.#signalsTimeUs) >>> 0) / 1000;
+    const sincePreviousMs = ((this.outward.peek(1) - this.#signalsTimeUs) >>> 0) / 1000;
     return { kind: 'signals', signals: unpackSignals(word), sincePreviousMs };
   }
 
   /** Removes the setting that `peekSetting` returned. */
   takeSetting(): void {
-    const word = this.#outward.peek();
+    const word = this.outward.peek();
     if (word & SIGNALS_WORD) {
       const { dtr } = unpackSignals(word);
       if (this.#dtr && !dtr) this.#dtrDropsTaken++;
       this.#dtr = dtr;
-      this.#signalsTimeUs = this.#outward.peek(1);
+      this.#signalsTimeUs = this.outward.peek(1);
     }
     this.#consume(word & SIGNALS_WORD ? 2 : 1);
   }
 
   /** What the program last asked for, ahead of whatever still waits in the channel. */
   get latestSignals(): Signals {
-    return unpackSignals(Atomics.load(this.#cells, Cell.LATEST_SIGNALS));
+    return unpackSignals(Atomics.load(this.cells, Cell.LATEST_SIGNALS));
   }
 
   /** Whether a drop of DTR is somewhere in the channel. */
   get hangUpWaiting(): boolean {
-    return Atomics.load(this.#cells, Cell.DTR_DROPS) !== this.#dtrDropsTaken;
+    return Atomics.load(this.cells, Cell.DTR_DROPS) !== this.#dtrDropsTaken;
   }
 
   /** Whether the program has dropped DTR, and left it low. */
   get hasHungUp(): boolean {
-    return Atomics.load(this.#cells, Cell.DTR_DROPS) !== 0 && !this.latestSignals.dtr;
+    return Atomics.load(this.cells, Cell.DTR_DROPS) !== 0 && !this.latestSignals.dtr;
   }
 
   /** See `GuestEnd.setHeldByRts`. */
   get isHeldByRts(): boolean {
-    return Atomics.load(this.#cells, Cell.HELD_BY_RTS) !== 0;
+    return Atomics.load(this.cells, Cell.HELD_BY_RTS) !== 0;
   }
 
   /** Bytes lost at the UART's end since the last call. */
   takeLosses(direction: 'tx' | 'rx'): number {
-    return Atomics.exchange(this.#cells, Cell[direction], 0);
+    return Atomics.exchange(this.cells, Cell[direction], 0);
   }
 
   /** How many more bytes `deliver` can take. */
   get room(): number {
-    return this.#inward.room;
+    return this.inward.room;
   }
 
   /** Bytes delivered that are still in the channel. */
   get untaken(): number {
-    return this.#inward.length;
+    return this.inward.length;
   }
 
   /** Bytes delivered that the program has not read, whether in the channel or in the UART. */
   get unread(): number {
-    return this.untaken + Atomics.load(this.#cells, Cell.HELD_BY_UART);
+    return this.untaken + Atomics.load(this.cells, Cell.HELD_BY_UART);
   }
 
   /** `marks`, when present, holds the `Mark` bits of each byte. */
   deliver(bytes: Uint8Array, marks?: Uint8Array): void {
-    for (let index = 0; index < bytes.length; index++) this.#inward.push(bytes[index] | ((marks?.[index] ?? 0) << 8));
-    this.#notify();
+    for (let index = 0; index < bytes.length; index++) this.inward.push(bytes[index] | ((marks?.[index] ?? 0) << 8));
+    this.notify();
   }
 
   /** Acts at once: to keep a change behind the data, wait until `unread` is 0. Past 64 unseen changes, they merge. */
   setStatus(status: ModemStatus): void {
     const word = packStatus(status);
-    Atomics.store(this.#cells, Cell.LATEST_STATUS, word);
-    if (this.#statuses.room > 0) this.#statuses.push(word);
-    this.#notify();
+    Atomics.store(this.cells, Cell.LATEST_STATUS, word);
+    if (this.statuses.room > 0) this.statuses.push(word);
+    this.notify();
   }
 
   /** See `GuestEnd.rtsGatesDelivery`. The UART's end applies it, so that no byte in flight slips past. */
   setRtsGatesDelivery(enabled: boolean): void {
-    Atomics.store(this.#cells, Cell.RTS_GATE, enabled ? 1 : 0);
-    this.#notify();
+    Atomics.store(this.cells, Cell.RTS_GATE, enabled ? 1 : 0);
+    this.notify();
   }
 
   #consume(words: number): void {
-    this.#outward.skip(words);
-    this.#notify();
+    this.outward.skip(words);
+    this.notify();
   }
 }

@@ -1,4 +1,5 @@
 import type { ModemStatus, Signals } from '../base/serial.ts';
+import { ChannelEnd } from './end.ts';
 import {
   Cell,
   OUTWARD_DATA_LIMIT,
@@ -7,38 +8,23 @@ import {
   packSignals,
   unpackSignals,
   unpackStatus,
-  type ChannelMemory,
   type UartFormat,
 } from './layout.ts';
-import { Ring } from './ring.ts';
 
-/** The UART's end of a port's channel. `notify` is called whenever the driver has something new to look at. */
-export class GuestEnd {
-  readonly #outward: Ring;
-  readonly #inward: Ring;
-  readonly #statuses: Ring;
-  readonly #cells: Int32Array;
-  readonly #notify: () => void;
+/** The UART's end of a port's channel. */
+export class GuestEnd extends ChannelEnd {
   #lastStatus = -1;
   #waitingFormat: UartFormat | undefined;
   #waitingSignals: Signals | undefined;
   #waitingDtrDrop = false;
   #signalsTimeUs = 0;
 
-  constructor(memory: ChannelMemory, notify: () => void) {
-    this.#outward = new Ring(memory.outward);
-    this.#inward = new Ring(memory.inward);
-    this.#statuses = new Ring(memory.statuses);
-    this.#cells = new Int32Array(memory.cells);
-    this.#notify = notify;
-  }
-
   /** Returns false, and sends nothing, while the driver is behind. An urgent byte stands before a change of DTR. */
   sendByte(byte: number, isUrgent = false): boolean {
     const limit = isUrgent ? URGENT_DATA_LIMIT : OUTWARD_DATA_LIMIT;
-    if (!this.flushSettings() || this.#outward.length >= limit) return false;
-    this.#outward.push(byte & 0xff);
-    this.#notify();
+    if (!this.flushSettings() || this.outward.length >= limit) return false;
+    this.outward.push(byte & 0xff);
+    this.notify();
     return true;
   }
 
@@ -49,14 +35,14 @@ export class GuestEnd {
 
   /** `timeMs` is the guest's clock, from which the driver keeps the width of a pulse. */
   sendSignals(signals: Signals, timeMs: number): void {
-    const before = unpackSignals(Atomics.exchange(this.#cells, Cell.LATEST_SIGNALS, packSignals(signals)));
+    const before = unpackSignals(Atomics.exchange(this.cells, Cell.LATEST_SIGNALS, packSignals(signals)));
     if (before.dtr && !signals.dtr && !this.#waitingDtrDrop) {
       this.#waitingDtrDrop = true;
-      Atomics.add(this.#cells, Cell.DTR_DROPS, 1);
+      Atomics.add(this.cells, Cell.DTR_DROPS, 1);
     }
     this.#waitingSignals = signals;
     this.#signalsTimeUs = Math.round(timeMs * 1000) | 0;
-    if (!this.flushSettings()) this.#notify();
+    if (!this.flushSettings()) this.notify();
   }
 
   /**
@@ -67,60 +53,60 @@ export class GuestEnd {
     const format = this.#waitingFormat;
     const signals = this.#waitingSignals;
     if (!format && !signals) return true;
-    if (this.#outward.room < 5) return false;
-    if (format) this.#outward.push(packFormat(format));
+    if (this.outward.room < 5) return false;
+    if (format) this.outward.push(packFormat(format));
     if (signals) {
       if (this.#waitingDtrDrop && signals.dtr) {
-        this.#outward.push(packSignals({ ...signals, dtr: false }), this.#signalsTimeUs);
+        this.outward.push(packSignals({ ...signals, dtr: false }), this.#signalsTimeUs);
       }
-      this.#outward.push(packSignals(signals), this.#signalsTimeUs);
+      this.outward.push(packSignals(signals), this.#signalsTimeUs);
     }
     this.#waitingFormat = this.#waitingSignals = undefined;
     this.#waitingDtrDrop = false;
-    this.#notify();
+    this.notify();
     return true;
   }
 
   /** Reports bytes that were lost on this side. */
   countLoss(direction: 'tx' | 'rx', count: number): void {
-    Atomics.add(this.#cells, Cell[direction], count);
-    this.#notify();
+    Atomics.add(this.cells, Cell[direction], count);
+    this.notify();
   }
 
   /** Bytes that `takeByte` can return. */
   get available(): number {
-    return this.#inward.length;
+    return this.inward.length;
   }
 
   /** The next byte, with its `Mark` bits above it (`marks << 8`), or -1. It counts as held until `setHeld` says less. */
   takeByte(): number {
-    if (this.#inward.length === 0) return -1;
-    const word = this.#inward.peek();
-    Atomics.add(this.#cells, Cell.HELD_BY_UART, 1);
-    this.#inward.skip(1);
-    this.#notify();
+    if (this.inward.length === 0) return -1;
+    const word = this.inward.peek();
+    Atomics.add(this.cells, Cell.HELD_BY_UART, 1);
+    this.inward.skip(1);
+    this.notify();
     return word;
   }
 
   /** How many received bytes the program has yet to read. A lost carrier waits for them. */
   setHeld(count: number): void {
-    if (Atomics.exchange(this.#cells, Cell.HELD_BY_UART, count) !== 0 && count === 0) this.#notify();
+    if (Atomics.exchange(this.cells, Cell.HELD_BY_UART, count) !== 0 && count === 0) this.notify();
   }
 
   /** The program has asked for no more bytes, so it is not to blame for those that wait. */
   setHeldByRts(isHeld: boolean): void {
-    if (Atomics.exchange(this.#cells, Cell.HELD_BY_RTS, Number(isHeld)) === 1 && !isHeld) this.#notify();
+    if (Atomics.exchange(this.cells, Cell.HELD_BY_RTS, Number(isHeld)) === 1 && !isHeld) this.notify();
   }
 
   /** The next change of the modem lines, if any. A new end starts with their present state. */
   takeStatus(): ModemStatus | undefined {
     let word: number;
-    if (this.#statuses.length > 0) {
-      word = this.#statuses.peek();
-      this.#statuses.skip(1);
+    if (this.statuses.length > 0) {
+      word = this.statuses.peek();
+      this.statuses.skip(1);
     } else {
-      word = Atomics.load(this.#cells, Cell.LATEST_STATUS);
-      if (word === this.#lastStatus || this.#statuses.length > 0) return undefined;
+      word = Atomics.load(this.cells, Cell.LATEST_STATUS);
+      if (word === this.#lastStatus || this.statuses.length > 0) return undefined;
     }
     this.#lastStatus = word;
     return unpackStatus(word);
@@ -128,6 +114,6 @@ export class GuestEnd {
 
   /** Full duplex: a program that has raised RTS, and then lowers it, is given no more bytes until it raises it. */
   get rtsGatesDelivery(): boolean {
-    return Atomics.load(this.#cells, Cell.RTS_GATE) !== 0;
+    return Atomics.load(this.cells, Cell.RTS_GATE) !== 0;
   }
 }

@@ -137,12 +137,7 @@ export class ComPort {
 
   /** Moves to another line, and tells it the format and signals that the program has set. */
   replug(plug: Plug): void {
-    // The interrupt line may be another now.
-    if (this.uart.interruptLevel) this.#wiring.interrupt(false);
-    this.#plug = plug;
-    this.uart.options = plug.options;
-    if (this.uart.interruptLevel) this.#wiring.interrupt(true);
-    this.uart.rewire();
+    this.uart.rewire(plug.options, () => (this.#plug = plug));
     this.service();
   }
 

@@ -4,18 +4,20 @@ import { Mark, SIGNALS_LOW, STATUS_LOW } from '../base/serial.ts';
 import { SteppedClock } from '../base/stepped-clock.ts';
 import { FIFO_MODES } from './options.ts';
 import { IER, LSR, MCR, Register, UART_MODELS, framingOf, lineControlOf } from './registers.ts';
-import { Uart } from './uart.ts';
+import { Uart, type ChipOptions } from './uart.ts';
 
 const { DATA, IIR, FCR, LCR, MSR, SCRATCH } = Register;
 /** At the 10000 bit/s that these tests give a divisor of 12, a character of ten bits takes a millisecond. */
 const rate = (divisor: number) => 120_000 / divisor;
 const FORMAT = { divisor: 12, dataBits: 8, parity: 'none', stopBits: 1 } as const;
 
-function setUp(options: Partial<Uart['options']> = {}) {
+function setUp(options: Partial<ChipOptions> = {}) {
   const clock = new SteppedClock();
   const wire = { seen: [] as unknown[], isHeld: false, discarded: 0, level: false, edges: 0 };
   const wiring = {
     interrupt(level: boolean) {
+      // Two ports on one IRQ are combined by reading this.
+      if (uart.interruptLevel !== level) throw new Error('The level was reported before it was set.');
       if (level && !wire.level) wire.edges++;
       wire.level = level;
     },
@@ -204,6 +206,13 @@ describe('interrupts', () => {
     expect(steps.map((step) => (step(), wire.edges))).toEqual([1, 2, 3, 4, 5, 6, 6]);
   });
 
+  test('one that waits moves to the new line when the port is rewired', () => {
+    const { uart, enable, wire } = setUp();
+    enable(IER.THR_EMPTY);
+    uart.rewire({ model: '16450', fifo: 'default' }, () => expect(wire.level).toBe(false));
+    expect([wire.level, wire.edges]).toEqual([true, 2]);
+  });
+
   test('a cause that is not enabled gives none', () => {
     const { enable, receive, wire } = setUp();
     enable(IER.THR_EMPTY);
@@ -247,7 +256,7 @@ describe('interrupts', () => {
 
 describe('the FIFOs', () => {
   /** How many bytes raise the interrupt, how many fit, and IIR's top bits. */
-  function measure(options: Partial<Uart['options']>, fifoControl: number) {
+  function measure(options: Partial<ChipOptions>, fifoControl: number) {
     const { uart, enable, write, receive, cause, wire } = setUp(options);
     write(FCR, fifoControl);
     enable(IER.RECEIVED);

@@ -30,7 +30,7 @@ const LOOP_PROBE_MS = 20;
 const TRANSMIT_BACKLOG_BYTES = 256;
 
 export interface UartWiring extends TransmitterWiring {
-  /** The level on the PC's bus, which is after the card's OUT2 gate. */
+  /** The level on the PC's bus, which is after the card's OUT2 gate. `interruptLevel` already has it. */
   interrupt(level: boolean): void;
   /** Bytes that the program wrote and that will never be sent. */
   discarded(count: number): void;
@@ -40,6 +40,8 @@ export interface UartWiring extends TransmitterWiring {
   receiverChanged(): void;
 }
 
+export type ChipOptions = Pick<UartOptions, 'model' | 'fifo'>;
+
 export class Uart {
   readonly #clock: Clock;
   readonly #wiring: UartWiring;
@@ -47,7 +49,7 @@ export class Uart {
   readonly #transmitter: Transmitter;
   readonly #settleAlarm: Alarm;
   readonly #loopAlarm: Alarm;
-  options: Pick<UartOptions, 'model' | 'fifo'>;
+  #options: ChipOptions;
 
   #divisor: number;
   #interruptEnable = 0;
@@ -67,10 +69,10 @@ export class Uart {
   /** The IER bits of the causes that hold the interrupt line high. */
   #raisedCauses = 0;
 
-  constructor(clock: Clock, wiring: UartWiring, options: Uart['options'], format: UartFormat, signals: Signals) {
+  constructor(clock: Clock, wiring: UartWiring, options: ChipOptions, format: UartFormat, signals: Signals) {
     this.#clock = clock;
     this.#wiring = wiring;
-    this.options = options;
+    this.#options = options;
     this.#receiver = new Receiver(clock, () => this.#updateInterrupt());
     const chip = {
       characterMs: (): number => this.#characterMs,
@@ -152,7 +154,7 @@ export class Uart {
       case Register.MSR:
         return this.#modemStatus;
       default:
-        return this.options.model === '8250' ? 0xff : this.#scratch;
+        return this.#options.model === '8250' ? 0xff : this.#scratch;
     }
   }
 
@@ -207,8 +209,11 @@ export class Uart {
     this.#transmitter.resume();
   }
 
-  /** The wire, the options or the meaning of a divisor has changed. */
-  rewire(): void {
+  /** `change` may alter the wire, the interrupt line and the meaning of a divisor. */
+  rewire(options: ChipOptions, change: () => void): void {
+    this.#lowerInterrupt();
+    change();
+    this.#options = options;
     this.#retime();
     this.#transmitter.replay();
     this.#restartTimeout();
@@ -220,18 +225,18 @@ export class Uart {
   }
 
   get #fifosEnabled(): boolean {
-    const { model, fifo } = this.options;
+    const { model, fifo } = this.#options;
     return model === '16550a' && fifo !== 'off' && fifo !== 'emul-16450' && (this.#fifoControl & FCR.ENABLE) !== 0;
   }
 
   /** A FIFO that the user has asked for guards against overruns even if the program knows nothing of it. */
   get #receiverCapacity(): number {
-    const { model, fifo } = this.options;
+    const { model, fifo } = this.#options;
     return this.#fifosEnabled || (model === '16550a' && fifo !== 'default' && fifo !== 'off') ? FIFO_BYTES : 1;
   }
 
   get #triggerLevel(): number {
-    const { fifo } = this.options;
+    const { fifo } = this.#options;
     if (!this.#fifosEnabled || fifo === 'pointer') return 1;
     return fifo === 'default' ? FCR_TRIGGER_LEVELS[this.#fifoControl >> 6] : Number(fifo);
   }
@@ -277,9 +282,15 @@ export class Uart {
   #updateInterrupt(byteWasServed = false): void {
     const causes = this.#modemControl & MCR.OUT2 ? this.#causes() : 0;
     if (causes === this.#raisedCauses && !byteWasServed) return;
-    if (this.#raisedCauses !== 0) this.#wiring.interrupt(false);
+    this.#lowerInterrupt();
     this.#raisedCauses = causes;
     if (causes !== 0) this.#wiring.interrupt(true);
+  }
+
+  #lowerInterrupt(): void {
+    if (!this.interruptLevel) return;
+    this.#raisedCauses = 0;
+    this.#wiring.interrupt(false);
   }
 
   #takeReceived(): void {
@@ -302,7 +313,7 @@ export class Uart {
 
   /** Programs start a transmission by enabling the interrupt of an empty holding register. An 8250 needs no change. */
   #writeInterruptEnable(value: number): void {
-    const enables = this.options.model === '8250' ? value : value & ~this.#interruptEnable;
+    const enables = this.#options.model === '8250' ? value : value & ~this.#interruptEnable;
     if (enables & IER.THR_EMPTY && this.#transmitter.heldBytes === 0) this.#thrEmptyPending = true;
     this.#interruptEnable = value;
   }

@@ -58,9 +58,12 @@ export class Connection {
     this.#spec = spec;
     this.#options = driverOptions(spec.keys);
     this.#lease = lease;
-    this.#observer = observer;
+    this.#observer = (event): void => {
+      // On a shared line the traffic is everybody's to see, but a loss belongs to the machine that has the line.
+      if (event.kind !== 'loss' || this.#open || !lease.unit.isOpen) observer(event);
+    };
     this.announce();
-    lease.unit.wire.observers.add(observer);
+    lease.unit.wire.observers.add(this.#observer);
   }
 
   get spec(): PortSpec {

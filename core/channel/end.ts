@@ -1,0 +1,19 @@
+import type { ChannelMemory } from './layout.ts';
+import { Ring } from './ring.ts';
+
+/** One thread's view of a channel. `notify` is called whenever the other end has something new to look at. */
+export abstract class ChannelEnd {
+  protected readonly outward: Ring;
+  protected readonly inward: Ring;
+  protected readonly statuses: Ring;
+  protected readonly cells: Int32Array;
+  protected readonly notify: () => void;
+
+  constructor(memory: ChannelMemory, notify: () => void) {
+    this.outward = new Ring(memory.outward);
+    this.inward = new Ring(memory.inward);
+    this.statuses = new Ring(memory.statuses);
+    this.cells = new Int32Array(memory.cells);
+    this.notify = notify;
+  }
+}
