@@ -308,9 +308,16 @@ describe('the FIFOs', () => {
     expect([status(), status(), ...read(DATA), status(), status()]).toEqual([0xe1, 0xe1, 1, 0xe9, 0x61]);
   });
 
+  test('keep a byte that came before the program first looked', () => {
+    const { uart, write, read } = setUp();
+    uart.receive(0x41);
+    write(FCR, 0xc7);
+    expect(read(Register.LSR, DATA)).toEqual([0x61, 0x41]);
+  });
+
   test('are emptied by their reset bits, and by switching them on or off', () => {
-    const { uart, write, receive } = setUp();
-    const left = (value: number) => (receive(1), write(FCR, value), uart.unread);
+    const { uart, write, receive, status } = setUp();
+    const left = (value: number) => (receive(1), status(), write(FCR, value), uart.unread);
     expect([0x02, 0x01, 0xc1, 0x05, 0x03, 0x00].map(left)).toEqual([1, 0, 1, 2, 0, 0]);
   });
 });

@@ -29,6 +29,8 @@ const LOOP_PROBE_MS = 20;
 /** More than any FIFO: a program that ignores THRE loses nothing until it is this far ahead. */
 const TRANSMIT_BACKLOG_BYTES = 256;
 
+const SHOWS_INPUT: number[] = [Register.DATA, Register.LSR];
+
 export interface UartWiring extends TransmitterWiring {
   /** The level on the PC's bus, which is after the card's OUT2 gate. `interruptLevel` already has it. */
   interrupt(level: boolean): void;
@@ -59,6 +61,8 @@ export class Uart {
   #modemStatus = 0;
   #scratch = 0;
 
+  /** Until a program has seen any input, setting up the FIFOs keeps what came before it started, as a door's first byte. */
+  #hasShownInput = false;
   #thrEmptyPending = false;
   #format: UartFormat;
   /** What the registers last made whole, which becomes the format when it has settled. */
@@ -82,6 +86,7 @@ export class Uart {
         this.#updateInterrupt();
       },
       looped: (byte: number): void => {
+        this.#hasShownInput = true;
         if (this.isInLoopMode && !(this.#lineControl & LCR.BREAK)) this.receive(byte);
       },
     };
@@ -169,6 +174,7 @@ export class Uart {
   read(register: number): number {
     if (this.#isDlabSet && register <= Register.IER) return (this.#divisor >> (register * 8)) & 0xff;
     const value = this.peek(register);
+    if (this.unread > 0 && SHOWS_INPUT.includes(register)) this.#hasShownInput = true;
     if (!this.isReadDestructive(register)) return value;
     if (register === Register.DATA) this.#takeReceived();
     else if (register === Register.IIR) this.#thrEmptyPending = false;
@@ -326,7 +332,7 @@ export class Uart {
     const discarded = clears(FCR.CLEAR_TRANSMITTER) ? this.#transmitter.clear() : 0;
     if (discarded > 0 && !this.isInLoopMode) this.#wiring.discarded(discarded);
     if (switched) this.#thrEmptyPending = true;
-    if (clears(FCR.CLEAR_RECEIVER)) this.#receiver.clear();
+    if (clears(FCR.CLEAR_RECEIVER) && this.#hasShownInput) this.#receiver.clear();
     this.#restartTimeout();
     this.#wiring.receiverChanged();
   }
