@@ -146,6 +146,11 @@ describe.skipIf(lacks('nasm'))('the PC', () => {
     expect(() => run(2000)).toThrow(GuestReboot);
   });
 
+  test('leaves the vectors that nothing serves at zero', async () => {
+    const { memory } = (await createPc()).pc;
+    expect([0x60, 0x7f, 0xff].map((vector) => memory.dword(vector * 4))).toEqual([0, 0, 0]);
+  });
+
   test('waits for as long as INT 15h is asked to', async () => {
     const { pc, finish } = await started('mov ah, 86h\n mov cx, 3\n mov dx, 0D40h\n int 15h\n int 20h');
     const startMs = pc.clock.now();

@@ -6,6 +6,8 @@ const BOOT_VECTOR_ADDRESS = 0x19 * 4;
 const LANDING = { segment: 0, offset: 0x520 };
 /** STI, HLT, and a jump back to the HLT. */
 const WAIT_FOR_EVER = [0xfb, 0xf4, 0xeb, 0xfd];
+/** IBM's BIOS leaves the vectors from here on at zero. RBBS-PC takes any other value of 7Fh for a multitasker. */
+const FIRST_UNUSED_VECTOR = 0x78;
 const LONGEST_TEST_MS = 30_000;
 
 /** Runs the BIOS, as fast as the host can, up to the moment that it calls INT 19h to boot. */
@@ -26,4 +28,5 @@ export function runPowerOnTest(emulator: Emulator, cpu: Cpu): void {
   runUntil(() => cpu.halted && cpu.address === LANDING.offset + 2);
   memory.setPointer(BOOT_VECTOR_ADDRESS, biosBoot);
   memory.write(LANDING.offset, new Uint8Array(WAIT_FOR_EVER.length));
+  memory.write(FIRST_UNUSED_VECTOR * 4, new Uint8Array((256 - FIRST_UNUSED_VECTOR) * 4));
 }
