@@ -1,6 +1,15 @@
 import type { ModemStatus, Signals } from '../base/serial.ts';
 import { ChannelEnd } from './end.ts';
-import { Cell, FORMAT_WORD, SIGNALS_WORD, packStatus, unpackFormat, unpackSignals, type UartFormat } from './layout.ts';
+import {
+  Cell,
+  FORMAT_WORD,
+  OUTWARD_DATA_LIMIT,
+  SIGNALS_WORD,
+  packStatus,
+  unpackFormat,
+  unpackSignals,
+  type UartFormat,
+} from './layout.ts';
 
 export type Setting =
   | { readonly kind: 'format'; readonly format: UartFormat }
@@ -112,7 +121,9 @@ export class DriverEnd extends ChannelEnd {
   }
 
   #consume(words: number): void {
+    // The UART waits only on a ring that is full, so it need not be woken for one that is far from it.
+    const mayBeAwaited = this.outward.length >= OUTWARD_DATA_LIMIT / 2;
     this.outward.skip(words);
-    this.notify();
+    if (mayBeAwaited) this.notify();
   }
 }

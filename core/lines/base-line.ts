@@ -31,6 +31,7 @@ export abstract class BaseLine implements Line {
   #actualFormat: Format | undefined;
   #isPaused = false;
   #isScheduled = false;
+  #isFlushing = false;
   #wasFull = false;
   protected signals = SIGNALS_LOW;
   protected isClosed = false;
@@ -119,6 +120,11 @@ export abstract class BaseLine implements Line {
     if (cts !== before.cts || ri !== before.ri) this.report(() => this.#show({ cts, ri }));
   }
 
+  /** Saves a byte the wait for a microtask. Only for an event of the line's own, never inside a call by the driver. */
+  protected deliverNow(): void {
+    if (this.#listener && !this.#isFlushing) this.#flush(this.#listener);
+  }
+
   protected report(report: (listener: LineListener) => void): void {
     this.#reports.push(report);
     this.#schedule();
@@ -157,6 +163,7 @@ export abstract class BaseLine implements Line {
 
   #flush(listener: LineListener): void {
     this.#isScheduled = false;
+    this.#isFlushing = true;
     for (const report of this.#reports.splice(0)) report(listener);
     while (!this.#isPaused && !this.isClosed && this.#inbox.length > 0) {
       const arrival = this.#inbox.shift() as Arrival;
@@ -164,6 +171,7 @@ export abstract class BaseLine implements Line {
       if ('bytes' in arrival) listener.received(arrival.bytes, arrival.marks);
       else this.#show(arrival);
     }
+    this.#isFlushing = false;
     if (!this.#wasFull || this.#inboxBytes > INBOX_BYTES / 2) return;
     this.#wasFull = false;
     this.inboxEmptied?.();

@@ -6,7 +6,8 @@ import type { FromWorker, GuestPortState } from './messages.ts';
 
 /** 30 pictures a second. Output and the speaker go at this pace too. */
 const REPORT_MS = 33;
-const PORT_REPORT_MS = 100;
+/** Lamps need it more often than a diagnosis does. */
+const PORT_REPORT_MS = { watched: 100, unwatched: 400 };
 /** Past this many characters that standard output has not taken, the guest waits. */
 const MOST_UNWRITTEN_OUTPUT = 256 * 1024;
 /** Distinct lines of the diagnostic log that one run may write. */
@@ -56,6 +57,11 @@ export class Reporter {
     this.#post({ type: 'log', text });
   }
 
+  /** Whether a report is worth waking for. Otherwise it waits for the guest's next tick. */
+  get isEager(): boolean {
+    return this.watching || this.#output !== '';
+  }
+
   get outputIsBehind(): boolean {
     return this.#doorbell.addUnwrittenOutput(0) + this.#output.length > MOST_UNWRITTEN_OUTPUT;
   }
@@ -75,7 +81,7 @@ export class Reporter {
       if (!isDeepStrictEqual(frame, this.#frame)) this.#post({ type: 'frame', frame: (this.#frame = frame) });
     }
     if (nowMs < this.#portsDueMs && !final) return;
-    this.#portsDueMs = nowMs + PORT_REPORT_MS;
+    this.#portsDueMs = nowMs + PORT_REPORT_MS[this.watching ? 'watched' : 'unwatched'];
     const states = computer.portStates();
     if (!isDeepStrictEqual(states, this.#ports)) this.#post({ type: 'ports', states: (this.#ports = states) });
     this.#checkForHang(computer);

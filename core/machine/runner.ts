@@ -108,7 +108,7 @@ export class Runner {
     if (pacer) {
       const nowMs = performance.now();
       if (nowMs >= reporter.dueMs) this.#report(nowMs);
-      else if (this.#unreported) sleepMs = Math.min(sleepMs, reporter.dueMs - nowMs);
+      else if (this.#unreported && (reporter.isEager || !running)) sleepMs = Math.min(sleepMs, reporter.dueMs - nowMs);
       this.#unreported ||= sleepMs === 0;
     }
     if (sleepMs > 0 && (!this.#outcome || longestSleepMs < Infinity)) {

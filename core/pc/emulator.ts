@@ -28,6 +28,7 @@ const UNPACED = { clockMips: 2000, sliceMips: 100 };
 /** How often, and for how long, a program must say that it is idle. Some say so between the steps of real work. */
 const SLEEP_OFFERS = { count: 8, durationMs: 0.5 };
 const LONGEST_SLICE_MS = 0.25;
+const LONG_SLEEP_MS = 20;
 /** The VGA's index and data ports. Writing them again changes nothing, and reading them gives the same. */
 const QUIET_PORTS = new Set([0x3c4, 0x3c5, 0x3cc, 0x3ce, 0x3cf, 0x3d4, 0x3d5, 0x64]);
 const V86_UART_BASE = 0x3f8;
@@ -175,7 +176,7 @@ export class Emulator implements Pc {
     if (this.waiting) return this.passTime(endMs);
     const cpu = this.#cpu;
     const idle = this.#idle;
-    const sliceMs = Math.min(endMs - clock.now(), LONGEST_SLICE_MS);
+    const sliceMs = Math.min(Math.min(endMs, idle.nextLookMs) - clock.now(), LONGEST_SLICE_MS);
     const mips = Number.isFinite(this.#mips) ? this.#mips : UNPACED.sliceMips;
     this.#effects = 0;
     if (!idle.watching) this.#touchedDevice = false;
@@ -195,15 +196,16 @@ export class Emulator implements Pc {
 
   /** Moves the clock on with no instructions run. */
   passTime(untilMs: number): void {
-    if (this.clock.advanceTo(untilMs)) this.disturb();
+    const isLongSleep = untilMs - this.clock.now() >= LONG_SLEEP_MS;
+    if (this.clock.advanceTo(untilMs)) this.disturb(isLongSleep);
   }
 
   /** Between slices: says that a device or memory was changed from outside, so that a waiting program looks again. */
-  disturb(): void {
+  disturb(isAfterLongSleep = false): void {
     const cpu = this.#cpu;
     if (cpu.halted && cpu.address === this.#traps?.sleepAddress) cpu.wake();
     cpu.takeInterrupt();
-    this.#idle.disturb(this.clock.now());
+    this.#idle.disturb(this.clock.now(), isAfterLongSleep);
   }
 
   attach(base: number, count: number, device: IoDevice): void {

@@ -7,6 +7,8 @@ import type { Cpu } from './v86/cpu.ts';
 const REACHABLE_BYTES = 0x110000;
 /** Guest time without activity before a look. Longer than a byte at 19200, so that a stream is left alone. */
 const FIRST_WAIT_MS = 0.6;
+/** After a long sleep the likely cause is the timer's tick, and the program is soon back in its loop. */
+const TICK_WAIT_MS = 0.04;
 /** A busy program doubles the wait up to this, which keeps the cost of looking under 1% of a core. */
 const LONGEST_WAIT_MS = 110;
 /** The longest loop recognised, in blocks of about five instructions. */
@@ -41,8 +43,9 @@ export class IdleDetector {
   }
 
   /** Something changed, or the program had an effect: what was seen so far proves nothing. */
-  disturb(nowMs: number): void {
-    if (this.idle) this.#waitMs = FIRST_WAIT_MS;
+  disturb(nowMs: number, isAfterLongSleep = false): void {
+    if (this.idle) this.#waitMs = isAfterLongSleep ? TICK_WAIT_MS : FIRST_WAIT_MS;
+    else this.#waitMs = Math.max(FIRST_WAIT_MS, this.#waitMs);
     this.idle = false;
     this.#state = undefined;
     this.#quietSinceMs = nowMs;

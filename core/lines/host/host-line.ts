@@ -136,7 +136,10 @@ export class HostLine extends BaseLine {
   async #setUp(): Promise<void> {
     const { binding, control, isPty } = this.#port;
     this.#transport = createTransport(binding, this.#clock, {
-      received: (bytes) => this.#take(bytes),
+      received: (bytes, isEvent) => {
+        this.#take(bytes);
+        if (isEvent) this.deliverNow();
+      },
       hasRoom: () => this.inboxRoom > 0,
       writable: () => this.reportProgress(),
       failed: (cause) => this.#unplug(cause),

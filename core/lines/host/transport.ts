@@ -19,7 +19,8 @@ const READ_BYTES = 4096;
 const WRITE_RETRY_MS = 4;
 
 export interface TransportListener {
-  received(bytes: Uint8Array): void;
+  /** `isEvent` says that this is not inside any call to the transport. */
+  received(bytes: Uint8Array, isEvent?: boolean): void;
   /** Whether to read more now. */
   hasRoom(): boolean;
   writable(): void;
@@ -54,18 +55,18 @@ class UnixTransport implements Transport {
     this.#retry = new Alarm(clock, () => listener.writable());
   }
 
-  read(): void {
+  read(isEvent = false): void {
     for (let count = READ_BYTES; count >= READ_BYTES - 1 && this.#listener.hasRoom() && !this.#isStopped;) {
       const result = this.#attempt((descriptor) => readSync(descriptor, this.#buffer));
       if (result === 0) return this.#listener.failed('it hung up');
       count = result ?? 0;
-      if (count > 0) this.#listener.received(this.#buffer.subarray(0, count));
+      if (count > 0) this.#listener.received(this.#buffer.subarray(0, count), isEvent);
     }
     if (this.#isPolling || this.#isStopped || !this.#listener.hasRoom()) return;
     this.#isPolling = true;
     this.#binding.poller?.once('readable', (error) => {
       this.#isPolling = false;
-      this.read();
+      this.read(true);
       if (error && !this.#isStopped) this.#listener.failed('it hung up');
       // The poller calls from outside Node's own callbacks, so nothing else would run the work that this has queued.
       setImmediate(() => undefined);
