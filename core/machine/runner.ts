@@ -32,6 +32,7 @@ export class Runner {
   #rings = 0;
   #paused = false;
   #driverHasNews = false;
+  #bytesSent = 0;
   #typingBacklog = 0;
   #outcome: Outcome | undefined;
   #stopping = false;
@@ -103,8 +104,7 @@ export class Runner {
     const pacer = this.#pacer;
     const running = pacer && !this.#paused && !reporter.outputIsBehind;
     let sleepMs = running ? pacer.turn() : Infinity;
-    if (this.#driverHasNews && doorbell.callDriver()) this.#port.postMessage(CALL_DRIVER);
-    this.#driverHasNews = false;
+    if (this.#driverHasNews) sleepMs = Math.max(sleepMs, this.#callDriver());
     if (pacer) {
       const nowMs = performance.now();
       if (nowMs >= reporter.dueMs) this.#report(nowMs);
@@ -114,6 +114,15 @@ export class Runner {
     if (sleepMs > 0 && (!this.#outcome || longestSleepMs < Infinity)) {
       doorbell.wait(this.#rings, Math.min(sleepMs, longestSleepMs));
     }
+  }
+
+  /** Returns how long to sleep, for the driver's sake. */
+  #callDriver(): number {
+    this.#driverHasNews = false;
+    if (this.#doorbell.callDriver()) this.#port.postMessage(CALL_DRIVER);
+    const sentBefore = this.#bytesSent;
+    this.#bytesSent = this.#computer.bytesSent;
+    return this.#pacer && this.#bytesSent > sentBefore ? this.#pacer.standAside() : 0;
   }
 
   #report(nowMs: number): void {

@@ -24,7 +24,7 @@ const TRAP_MS = 0.004;
 /** The interpreter holds this speed on a modest host; above it the compiler is used. */
 const INTERPRETER_MIPS = 40;
 /** At full speed the host's clock moves the guest's. Instructions then count for little, and slices are sized by guess. */
-const UNPACED = { clockMips: 2000, sliceMips: 100 };
+const UNPACED = { clockMips: 2000, sliceMips: 200 };
 /** How often, and for how long, a program must say that it is idle. Some say so between the steps of real work. */
 const SLEEP_OFFERS = { count: 8, durationMs: 0.5 };
 const LONGEST_SLICE_MS = 0.25;

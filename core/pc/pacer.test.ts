@@ -47,6 +47,19 @@ describe.skipIf(lacks('nasm'))('the pacer', () => {
     expect(Math.abs(pc.memory.dword(TICKS) - 60.1 * 18.2065)).toBeLessThan(2);
   });
 
+  test.each([
+    ['that news woke', 'hlt\n jmp $-1', 0, true],
+    ['that is already behind', 'hlt\n jmp $-1', 2, false],
+    ['that is busy', BUSY, 0, false],
+  ])('stands aside at most once for a guest %s', async (_, source, delayMs, standsAside) => {
+    const { pacer, run, host } = await paced(source, 1);
+    run(10);
+    pacer.interject(() => undefined);
+    host.nowMs += delayMs;
+    expect(pacer.standAside() > 0).toBe(standsAside);
+    expect(pacer.standAside()).toBe(0);
+  });
+
   test('keeps the clock at full speed', async () => {
     const { pc, run } = await paced(BUSY, Infinity);
     run(120);

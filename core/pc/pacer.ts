@@ -4,6 +4,8 @@ import type { Emulator } from './emulator.ts';
 const LEAD_MS = 0.5;
 /** Extra lead after news from the host, so that a guest that is already ahead still answers at once. */
 const HURRY_MS = 0.25;
+/** How far the guest may fall behind so that its answer gets to the wire sooner. */
+const STAND_ASIDE_MS = 0.8;
 /** The guest makes up for a delay this long, which keeps a stream at its rate on a busy host. It skips the rest. */
 const LONGEST_CATCH_UP_MS = 50;
 /** Skipped time reaches the time of day in rare steps, since each would spoil a delay loop's calibration. */
@@ -16,6 +18,7 @@ export class Pacer {
   #offsetMs: number;
   #skippedMs = 0;
   #hurryUntilMs = 0;
+  #wasWoken = false;
 
   constructor(pc: Emulator, realNowMs: () => number) {
     this.#pc = pc;
@@ -44,10 +47,18 @@ export class Pacer {
   interject(change: () => void): void {
     const pc = this.#pc;
     const dueMs = this.#dueMs();
+    this.#wasWoken ||= pc.waiting;
     if (pc.waiting) pc.passTime(Math.min(dueMs, pc.clock.nextDueMs()));
     change();
     pc.disturb();
     this.#hurryUntilMs = Math.min(pc.clock.now(), dueMs + 2 * LEAD_MS) + HURRY_MS;
+  }
+
+  /** After the guest has sent a byte. If news woke it, returns how long to leave the host's core to that byte's readers. */
+  standAside(): number {
+    if (!this.#wasWoken) return 0;
+    this.#wasWoken = false;
+    return Math.max(0, STAND_ASIDE_MS + Math.min(0, this.#pc.clock.now() - this.#dueMs()));
   }
 
   /** The guest's time that real time calls for. */
