@@ -11,6 +11,8 @@ import { cpuMs, median, report, residentMib } from './figures.ts';
 
 type Speed = '486' | 'max';
 const LINE_RATE = 11_520;
+/** Covers the sender's own pauses, so that the line is never idle. */
+const DUPLEX_LEAD = 128;
 /** A DOSBox cycle is an instruction, and they are counted by the millisecond. */
 const DOSBOX_SPEEDS = { '486': 'core=normal\ncycles=fixed 26000', max: 'core=dynamic\ncycles=max' };
 
@@ -33,6 +35,10 @@ interface Trial {
   readonly pid: number;
   /** From the launch to the guest's first byte. */
   readonly launchMs: number;
+}
+
+function pause(durationMs: number) {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, durationMs);
 }
 
 /** The median of `runs` trials of each emulator, taken in turn. */
@@ -60,23 +66,27 @@ async function compare(
   return results.map(median) as [number, number];
 }
 
-/** Keeps each port's guest supplied for ten seconds, and returns the slowest echo as a share of the line rate. */
-function duplexPercent({ ends }: Trial) {
-  const bytes = seededBytes(LINE_RATE * 12);
-  const streams = ends.map((end) => ({ end, sent: 0, echoed: 0, echoedEarly: 0 }));
+/** Sends each port eleven seconds of bytes at the line rate. The slowest echo is timed over the last ten. */
+function duplex({ ends }: Trial) {
+  const bytes = seededBytes(LINE_RATE * 11 + DUPLEX_LEAD);
+  const streams = ends.map((end) => ({ end, sent: 0, echo: Buffer.alloc(bytes.length), count: 0, timed: 0 }));
   const startMs = performance.now();
-  for (let elapsedMs = 0; elapsedMs < 11_000; elapsedMs = performance.now() - startMs) {
+  for (let elapsedMs = 0, heardMs = 0; elapsedMs < heardMs + 1000; elapsedMs = performance.now() - startMs) {
+    const due = Math.floor((LINE_RATE * elapsedMs) / 1000) + DUPLEX_LEAD;
     for (const stream of streams) {
-      if (stream.sent - stream.echoed < 1024)
-        stream.sent += stream.end.write(bytes.subarray(stream.sent, stream.sent + 1024));
-      const piece = stream.end.read(stream === streams[0] ? 5 : 0);
-      // A changed or lost byte ends the count.
-      if (piece.equals(bytes.subarray(stream.echoed, stream.echoed + piece.length))) stream.echoed += piece.length;
-      if (elapsedMs < 1000) stream.echoedEarly = stream.echoed;
+      stream.sent += stream.end.write(bytes.subarray(stream.sent, due));
+      const count = stream.end.read(0).copy(stream.echo, stream.count);
+      stream.count += count;
+      if (count > 0) heardMs = elapsedMs;
+      if (elapsedMs >= 1000 && elapsedMs < 11_000) stream.timed += count;
     }
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+    pause(4);
   }
-  return (Math.min(...streams.map(({ echoed, echoedEarly }) => echoed - echoedEarly)) / (LINE_RATE * 10)) * 100;
+  return {
+    percent: (Math.min(...streams.map(({ timed }) => timed)) / (LINE_RATE * 10)) * 100,
+    lost: streams.reduce((sum, { count }) => sum + bytes.length - count, 0),
+    isIntact: streams.every(({ echo }) => echo.equals(bytes)),
+  };
 }
 
 describe.skipIf(lacks('nasm', 'dosbox'))('against DOSBox', () => {
@@ -85,7 +95,7 @@ describe.skipIf(lacks('nasm', 'dosbox'))('against DOSBox', () => {
       const times = [];
       for (let count = 0; count < 1000; count++) {
         // Uneven pauses, so as not to fall into step with either emulator's own beat.
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2 + ((count * 0.37) % 3));
+        pause(2 + ((count * 0.37) % 3));
         const sentMs = performance.now();
         end.write(Uint8Array.of(count));
         const { bytes, atMs } = end.await();
@@ -97,7 +107,7 @@ describe.skipIf(lacks('nasm', 'dosbox'))('against DOSBox', () => {
     report(
       'One byte echoed by a polling guest, 486, median',
       'ms',
-      ...(await compare(guest('wire/echo'), '486', echoMs)),
+      ...(await compare(guest('wire/echo'), '486', echoMs, { runs: 5 })),
     );
   });
 
@@ -116,7 +126,7 @@ describe.skipIf(lacks('nasm', 'dosbox'))('against DOSBox', () => {
   });
 
   test('sieve', async () => {
-    const rounds = 6000;
+    const rounds = 5000;
     const sums = new Set<string>();
     const roundsPerSecond = ({ ends: [end] }: Trial) => {
       const startMs = performance.now();
@@ -125,9 +135,9 @@ describe.skipIf(lacks('nasm', 'dosbox'))('against DOSBox', () => {
       return (rounds * 1000) / (atMs - startMs);
     };
     report(
-      'Sieve and CRC, max against the dynamic core',
+      'Sieve and CRC, max against the dynamic core, median of 3',
       'rounds/s',
-      ...(await compare(guest('wire/sieve', { ROUNDS: rounds }), 'max', roundsPerSecond)),
+      ...(await compare(guest('wire/sieve', { ROUNDS: rounds }), 'max', roundsPerSecond, { runs: 3 })),
     );
     expect(sums.size).toBe(1);
   });
@@ -141,16 +151,13 @@ describe.skipIf(lacks('nasm', 'dosbox'))('against DOSBox', () => {
   });
 
   test.each([1, 4])('duplex on %d', async (ports) => {
-    const figures = await compare(guest('wire/echo', { PORTS: ports }), '486', duplexPercent, { ports });
-    report(`115200 both ways on ${ports} at once, the slowest port`, '% of rate', ...figures);
-  });
-
-  test('memory', async () => {
-    const mebibytes = (trial: Trial) => (duplexPercent(trial), residentMib(trial.pid));
-    report(
-      'Memory of one machine after ten seconds of traffic',
-      'MiB',
-      ...(await compare(guest('wire/echo'), '486', mebibytes)),
-    );
+    const results: (ReturnType<typeof duplex> & { mebibytes: number })[] = [];
+    const measure = (trial: Trial) => results.push({ ...duplex(trial), mebibytes: residentMib(trial.pid) });
+    await compare(guest('wire/echo', { PORTS: ports }), '486', measure, { ports });
+    const [ours, theirs] = results;
+    report(`115200 both ways on ${ports} at once, the slowest port`, '% of rate', ours.percent, theirs.percent);
+    report('  Lost', 'bytes', ours.lost, theirs.lost);
+    report('  Memory afterwards', 'MiB', ours.mebibytes, theirs.mebibytes);
+    expect(ours.isIntact).toBe(true);
   });
 });

@@ -21,6 +21,8 @@ export function residentMib(pid: number) {
 export function report(measure: string, unit: string, ours: number, theirs?: number) {
   const figure = (value: number) => `${Number(value.toPrecision(3))} ${unit}`;
   const comparison =
-    theirs === undefined ? '' : `DOSBox ${figure(theirs).padEnd(14)} ratio ${(ours / theirs).toFixed(2)}`;
+    theirs === undefined
+      ? ''
+      : `DOSBox ${figure(theirs).padEnd(14)} ${theirs ? `ratio ${(ours / theirs).toFixed(2)}` : ''}`;
   process.stdout.write(`\n${measure.padEnd(58)} Dosline ${figure(ours).padEnd(14)} ${comparison}`);
 }
