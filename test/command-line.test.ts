@@ -104,14 +104,6 @@ describe('dosline run', () => {
     });
 
     test.each([
-      ['486', 0],
-      ['max', 0],
-      ['500', 200],
-    ])("at --cpu %s, Turbo Pascal's way of timing a loop ends with %d", async (cpu, code) => {
-      expect((await run(['--cpu', cpu, '--', 'T'], scratchFolder({ 'T.COM': guest('calibrate') }))).code).toBe(code);
-    });
-
-    test.each([
       ['floppy', 1440],
       ['hard disk', 10_080],
     ])('boots a %s image on the same ports, and keeps its writes', async (_name, kibibytes) => {

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { assemble } from './support/assemble.ts';
-import { PATIENCE, button, expectScreen, openPage, serve } from './support/browser.ts';
+import { button, expectScreen, openPage, serve } from './support/browser.ts';
+import { PATIENTLY } from './support/pty.ts';
 import { scratchFolder } from './support/scratch.ts';
 import { lacks } from './support/tools.ts';
 
@@ -56,9 +57,9 @@ describe.skipIf(lacks('nasm', 'chromium'))('a finding, whose remedy gets a real 
     const { url } = await serve([...flags, '--', 'CALL1'], scratchFolder({ 'CALL1.COM': assemble(source) }));
     const page = await openPage(url);
     const findings = () => page.getByRole('region', { name: 'Diagnosis', includeHidden: true }).textContent();
-    await expect.poll(findings, PATIENCE).toContain(words);
+    await expect.poll(findings, PATIENTLY).toContain(words);
     await button(page, remedy).click();
     await expectScreen(page, /Heard it/);
-    await expect.poll(findings, PATIENCE).not.toContain(words);
+    await expect.poll(findings, PATIENTLY).not.toContain(words);
   });
 });

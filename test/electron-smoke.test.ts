@@ -2,7 +2,8 @@ import { _electron } from 'playwright-core';
 import { expect, it, onTestFinished } from 'vitest';
 import { root } from '../build/build-core.js';
 import { findRuntime } from '../build/electron-runtime.js';
-import { PATIENCE, expectScreen } from './support/browser.ts';
+import { expectScreen } from './support/browser.ts';
+import { PATIENTLY } from './support/pty.ts';
 import { scratchFolder } from './support/scratch.ts';
 
 const { DOSLINE_APP, DISPLAY, WAYLAND_DISPLAY } = process.env;
@@ -31,7 +32,7 @@ it.skipIf(!executablePath)('runs DOS in the real Electron app, and quits', async
   await expectScreen(page, /OK/);
 
   await app.evaluate(({ Menu }) => Menu.getApplicationMenu().getMenuItemById('toggle-monitor').click());
-  await expect.poll(() => page.getByRole('grid', { name: 'Line trace' }).textContent(), PATIENCE).toMatch(/RX/);
+  await expect.poll(() => page.getByRole('grid', { name: 'Line trace' }).textContent(), PATIENTLY).toMatch(/RX/);
 
   // Both native modules must load in this runtime, though no port is opened.
   await app.evaluate(({ app }) => {
@@ -44,5 +45,5 @@ it.skipIf(!executablePath)('runs DOS in the real Electron app, and quits', async
     dialog.showMessageBox = async () => ({ response: 1 });
     setImmediate(() => app.quit());
   });
-  await expect.poll(() => child.exitCode, PATIENCE).toBe(0);
+  await expect.poll(() => child.exitCode, PATIENTLY).toBe(0);
 });

@@ -2,7 +2,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { assemble } from './support/assemble.ts';
-import { PATIENCE, button, expectScreen, openPage, serve } from './support/browser.ts';
+import { button, expectScreen, openPage, serve } from './support/browser.ts';
+import { PATIENTLY } from './support/pty.ts';
 import { dosline } from './support/dosline.ts';
 import { scratchFolder } from './support/scratch.ts';
 import { lacks } from './support/tools.ts';
@@ -53,7 +54,7 @@ describe.skipIf(lacks('nasm'))('the line monitor', () => {
     const { url } = await serve(['--com1', 'loopback'], scratchFolder({ 'TALK.COM': assemble(TALKER) }));
     const page = await openPage(url);
     const list = page.getByRole('grid', { name: 'Line trace' });
-    const expectText = (locator) => expect.poll(async () => (await locator.allTextContents()).join(''), PATIENCE);
+    const expectText = (locator) => expect.poll(async () => (await locator.allTextContents()).join(''), PATIENTLY);
     await expectScreen(page, /C:\\>/);
     await page.keyboard.type('TALK\n');
     await page.keyboard.press('Control+Shift+L');
@@ -65,7 +66,7 @@ describe.skipIf(lacks('nasm'))('the line monitor', () => {
     await expectText(page.getByRole('search')).toMatch(/1 of 2/);
     await expectText(list.locator('.monitor-text mark')).toMatch(/^H/);
     await expect
-      .poll(() => page.getByRole('img', { name: /^Waveform of COM1: DTR changes/ }).count(), PATIENCE)
+      .poll(() => page.getByRole('img', { name: /^Waveform of COM1: DTR changes/ }).count(), PATIENTLY)
       .toBe(1);
 
     await list.press('Home');
