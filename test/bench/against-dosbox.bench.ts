@@ -41,15 +41,15 @@ function pause(durationMs: number) {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, durationMs);
 }
 
-/** The median of `runs` trials of each emulator, taken in turn. */
-async function compare(
+/** The results of `runs` trials of each emulator, taken in turn. */
+async function trials<T>(
   program: Buffer,
   speed: Speed,
-  measure: (trial: Trial) => number | Promise<number>,
+  measure: (trial: Trial) => T | Promise<T>,
   { runs = 1, ports = 1 } = {},
 ) {
   const cwd = scratchFolder({ 'T.COM': program });
-  const results = EMULATORS.map((): number[] => []);
+  const results = EMULATORS.map((): T[] => []);
   for (let run = 0; run < runs * EMULATORS.length; run++) {
     const ends = Array.from({ length: ports }, farEnd);
     const startMs = performance.now();
@@ -63,7 +63,12 @@ async function compare(
     child.kill('SIGKILL');
     await done;
   }
-  return results.map(median) as [number, number];
+  return results;
+}
+
+/** Each emulator's median. */
+async function compare(...setup: Parameters<typeof trials<number>>) {
+  return (await trials(...setup)).map(median) as [number, number];
 }
 
 /** Sends each port eleven seconds of bytes at the line rate. The slowest echo is timed over the last ten. */
@@ -151,10 +156,8 @@ describe.skipIf(lacks('nasm', 'dosbox'))('against DOSBox', () => {
   });
 
   test.each([1, 4])('duplex on %d', async (ports) => {
-    const results: (ReturnType<typeof duplex> & { mebibytes: number })[] = [];
-    const measure = (trial: Trial) => results.push({ ...duplex(trial), mebibytes: residentMib(trial.pid) });
-    await compare(guest('wire/echo', { PORTS: ports }), '486', measure, { ports });
-    const [ours, theirs] = results;
+    const measure = (trial: Trial) => ({ ...duplex(trial), mebibytes: residentMib(trial.pid) });
+    const [[ours], [theirs]] = await trials(guest('wire/echo', { PORTS: ports }), '486', measure, { ports });
     report(`115200 both ways on ${ports} at once, the slowest port`, '% of rate', ours.percent, theirs.percent);
     report('  Lost', 'bytes', ours.lost, theirs.lost);
     report('  Memory afterwards', 'MiB', ours.mebibytes, theirs.mebibytes);
